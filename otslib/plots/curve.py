@@ -32,11 +32,13 @@ def performance_curve(
     if missing := [name for name in methods if name not in status]:
         raise InputError(f"this study has no runs of {missing[0]}")
     instances = status[list(methods)].dropna().index
-    for number, name in enumerate(methods):
+    # The book's four methods keep their look, whichever of them a figure shows.
+    order = CURVE_METHODS if set(methods) <= set(CURVE_METHODS) else tuple(methods)
+    for name in methods:
         solved = times.loc[instances, name][status[name] != "time_limit"].clip(upper=limit)
         solver = TITLES[Method.parse(name).solver_for(study.settings.solver)]
         counts = [*range(len(solved) + 1), len(solved)]
-        style = series_style(number)
+        style = series_style(order.index(name))
         ours = " (ours)" if name == FAST else ""
         style.update(label=f"{name}{ours}, {solver}", linewidth=2)
         ax.step([0, *sorted(solved), limit], counts, where="post", **style)

@@ -71,6 +71,18 @@ def test_fast_is_reported_as_ours_and_on_shared_instances_only(made_up_study):
     assert [text.get_text() for text in legend.texts] == [f"{BT}, HiGHS", "FAST (ours), HiGHS"]
 
 
+def test_a_method_keeps_its_look_from_one_curve_to_the_next(made_up_study):
+    study = made_up_study([(0, method, {}) for method in (BT, SP, "FAST", "BT-RC-H(1)")])
+
+    def looks(methods):
+        lines = performance_curve(study, methods).lines
+        return [(line.get_color(), line.get_linestyle()) for line in lines]
+
+    proposed, _, fast = looks([BT, SP, "FAST"])
+    assert looks(["FAST", BT]) == [fast, proposed]
+    assert len(set(looks(["BT-RC-H(1)", BT, SP]))) == 3
+
+
 def test_the_report_has_every_file_and_keeps_text_as_text(made_up_study):
     network = replace(otslib.load_network("five_bus"), name=r"a_$b^\x$ <i>|")
     study = made_up_study([(0, SP, {}), (0, "BT-RC-H(9)", {})], network)
