@@ -161,6 +161,28 @@ on Gurobi with an hour. The paper also says that BT-RC-H(4) solves every instanc
 it solves {len(unsolved.instances) - unsolved.frame.unsolved["BT-RC-H(4)"]} of {len(unsolved.instances)}, which
 leaves that claim untested.
 
+### How steady was the machine?
+
+The intervals allow for the luck of the draw, but not for a machine that changes its pace. Ours was shared, and the
+methods of one instance did not always run in the same hour. We can measure the drift, because the parts `bounds` and
+`main` timed the very same tightenings.
+""")
+
+# %%
+twice = main.runs.merge(
+    bounds.runs, on=["instance", "method"], suffixes=("", "_alone")
+).query("time_bounds_alone > 1")  # shorter ones are mostly overhead
+hour = pd.to_datetime(twice.finished).dt.floor("h")
+by_hour = (twice.time_bounds / twice.time_bounds_alone).groupby(hour)
+pace = by_hour.median()[by_hour.size() >= 5]
+drift = pace.max() / pace.min()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+Markdown(rf"""
+The same work took {drift:.1f} times as long in the slowest of {len(pace)} hours as in the fastest. A comparison that
+spans several hours evens out some of that. Still, take a speed-up below {drift:.1f} as a hint, even if its interval
+lies above 1, and rerun it on a quiet machine before you cite it.
+
 ## The greedy heuristic
 
 Its error is measured against the best topology that any method found. Where none proved an optimum, the true error

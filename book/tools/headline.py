@@ -39,11 +39,12 @@ def headline() -> str:
         f"shifted geometric mean (95% interval {gain.low:.1f} to {gain.high:.1f}), over "
         f"{len(pairs)} instances. FAST leaves {left['FAST']} unsolved, and {BEST} {left[BEST]}.",
     ]
-    if len(main.runs) < (planned := sum(main.plan.values())):
-        points.append(
-            f"**The timing study is unfinished:** {len(main.runs)} of {planned} runs are stored."
-            + (" That is too few to judge speed by." if count < 20 else "")
-        )
+    for part in (main, study.shipped_study("long")):
+        if len(part.runs) < (planned := sum(part.plan.values())):
+            points.append(
+                f"**The study with a {part.settings.time_limit:.0f} s limit is unfinished:** "
+                f"{len(part.runs)} of {planned} runs are stored."
+            )
     layout = {
         "initial_indent": "- ",
         "subsequent_indent": "  ",
