@@ -30,6 +30,7 @@ from IPython.display import Markdown
 
 import otslib
 from otslib import plots, study
+from otslib.study.statistics import paired_ratio
 
 plots.use_style()
 bounds, main, long = map(study.shipped_study, ("bounds", "main", "long"))
@@ -45,13 +46,6 @@ progress = "\n".join(
         ("`long`: Table III with more time", long),
     )
 )
-unfinished = any(
-    len(s.runs) < sum(s.plan.values()) for s in (bounds, main, long)
-)
-warning = """```{warning}
-Our study is not finished. Each table says how many instances it rests on. Run
-times are erratic, so draw no conclusion about speed from fewer than twenty.
-```"""
 Markdown(rf"""
 ## The experiment
 
@@ -71,8 +65,6 @@ repeat them.
 | Part | Time limit | Runs stored |
 |---|---|---|
 {progress}
-
-{warning if unfinished else ""}
 
 ## How tight are the bounds?
 
@@ -138,6 +130,18 @@ study.table(main, 2)
 # %%
 study.paper_table(2)
 
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+tightened = [m for m in bounds.plan if m != "SP-OC"]
+paired = main.by_method("time")[["SP-OC", *tightened]].dropna().mean()
+gains = paired["SP-OC"] / paired[tightened]
+their_times = printed.time_bounds.fillna(0) + printed.time_solve
+their_gains = their_times["SP-OC"] / their_times[tightened]
+Markdown(rf"""
+In mean time, the {len(tightened)} tightening methods are {gains.min():.1f} to {gains.max():.1f} times as fast as SP-OC.
+The paper's spread is far wider, from {their_gains.min():.1f} to {their_gains.max():.1f}. So here it matters more
+*that* we tighten than *how*. Do not rank neighbouring rows by eye: [](09_reproduction.ipynb) tests them in pairs.
+""")
+
 # %% [markdown]
 # ## Table III and the curve
 #
@@ -162,17 +166,42 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 ours, theirs = study.table(main, 3), study.paper_table(3).frame.time
 ratio = study.speed_up(main, "BT-RC-H(4)", geometric=False)
-longer = study.table(long, 3)
-with_more_time = (
-    f"The part `long` shows what happens with more time.\n\n{longer}"
-    if longer.instances
-    else "The part `long` is to show what happens with more time. It has no runs yet."
-)
+solved = len(ours.instances) - ours.frame.unsolved
 Markdown(rf"""
-Over these {len(ours.instances)} instances, SP-OC's mean time is {ratio.value:.1f} times that of BT-RC-H(4). In the
+SCIP proves an optimum for {solved["NATIVE"]} of these {len(ours.instances)} instances, so NATIVE's time only repeats the
+limit. Its gap says more.
+
+SP-OC's mean time is {ratio.value:.1f} times that of BT-RC-H(4). In the
 paper it is {theirs["SP-OC"] / theirs["BT-RC-H(4)"]:.1f} times. The two are not the same measurement: a run that
 would take an hour counts here as {main.settings.time_limit:.0f} s, and such runs are where the paper gains most.
-{with_more_time}
+
+## With more time
+
+Is our gain smaller because of the solver, or because of the limit? The part `long` gives the same three methods
+{long.settings.time_limit:.0f} s. It runs on HiGHS too, since the licence that comes with `gurobipy` does not let us
+publish Gurobi's times. So it can test the limit, but not the solver.
+""")
+
+# %%
+study.table(long, 3)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+pair = long.by_method("time").dropna()
+cut = pair.clip(upper=main.settings.time_limit).mean()
+full = paired_ratio(pair["SP-OC"], pair["BT-RC-H(4)"], geometric=False)
+interval = f" (95% interval {full.low:.1f} to {full.high:.1f})"
+planned = max(long.plan.values())
+warning = f"""```{{warning}}
+This part is not finished: it has {len(pair)} of its {planned} instances. A few hard instances decide a mean, so
+draw no conclusion from fewer than twenty.
+```"""
+Markdown(rf"""
+Cut the runs of these {len(pair)} instances at {main.settings.time_limit:.0f} s, and SP-OC's mean time is
+{cut["SP-OC"] / cut["BT-RC-H(4)"]:.1f} times that of BT-RC-H(4). With the full {long.settings.time_limit:.0f} s it is
+{full.value:.1f} times{interval if full.low > 0 else ""}. If the limit were what hides the paper's
+gain, the second ratio would be well above the first.
+
+{warning if len(pair) < planned else ""}
 
 ## Check one run
 

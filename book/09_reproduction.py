@@ -111,17 +111,20 @@ Markdown("\n".join([f"Over {len(delta_m)} instances:\n", *HEAD, *rows]))
 # ## Claims about time
 #
 # Times need more care, since one instance may take a hundred times as long as the next. We take the ratio of mean
-# times, as the paper does, and resample whole instances for its 95% interval. This rule gives the verdict.
+# times, as the paper does, and resample whole instances for its 95% interval. If the slower method leaves most
+# instances unsolved, the ratio measures the time limit more than the method. This rule gives the verdict.
 
 
 # %%
-def judge(ratio, claimed, instances):
+def judge(ratio, claimed, instances, share_unsolved):
     if instances < 20:
         return "too few runs to say"
     if ratio.high < 1:
         return "**the opposite holds**"
     if ratio.low <= 1:
         return "**no gain shown**"
+    if share_unsolved > 0.5:
+        return "a gain, but **the limit hides its size**"
     if ratio.low <= claimed <= ratio.high:
         return "reproduced"
     return f"a gain, but **{'smaller' if ratio.high < claimed else 'larger'}**"
@@ -130,7 +133,7 @@ def judge(ratio, claimed, instances):
 # %% tags=["hide-input"]
 total = paper.time_bounds.fillna(0) + paper.time_solve
 total["NATIVE"] = study.paper_table(3).frame.time["NATIVE"]
-times, rows = main.by_method("time"), []
+statuses, rows = main.by_method("status"), []
 for fast, slow in (
     ("BT-RC-H(4)", "SP-OC"),
     ("BT-RC-H(4)", "NATIVE"),
@@ -141,14 +144,13 @@ for fast, slow in (
     ("BT-RC-H(1)", "SP-RC-H(4)"),
 ):
     ratio = study.speed_up(main, fast, slow, geometric=False)
-    count, claimed = (
-        len(times[[fast, slow]].dropna()),
-        total[slow] / total[fast],
-    )
+    cut_off = statuses[[fast, slow]].dropna()[slow] == "time_limit"
+    count, claimed = len(cut_off), total[slow] / total[fast]
+    said = judge(ratio, claimed, count, cut_off.mean())
     spread = f" ({ratio.low:.1f} to {ratio.high:.1f})" if ratio.low > 0 else ""
     rows.append(
         f"| {fast} is faster than {slow} | {claimed:.1f}× | {ratio.value:.1f}×"
-        f"{spread}, {count} instances | {judge(ratio, claimed, count)} |"
+        f"{spread}, {count} instances | {said} |"
     )
 Markdown("\n".join([*HEAD, *rows]))
 
