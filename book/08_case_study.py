@@ -134,12 +134,14 @@ study.paper_table(2)
 tightened = [m for m in bounds.plan if m != "SP-OC"]
 paired = main.by_method("time")[["SP-OC", *tightened]].dropna().mean()
 gains = paired["SP-OC"] / paired[tightened]
+faster = [m for m in tightened if study.speed_up(main, m).low > 1]
 their_times = printed.time_bounds.fillna(0) + printed.time_solve
 their_gains = their_times["SP-OC"] / their_times[tightened]
 Markdown(rf"""
 In mean time, the {len(tightened)} tightening methods are {gains.min():.1f} to {gains.max():.1f} times as fast as SP-OC.
-The paper's spread is far wider, from {their_gains.min():.1f} to {their_gains.max():.1f}. So here it matters more
-*that* we tighten than *how*. Do not rank neighbouring rows by eye: [](09_reproduction.ipynb) tests them in pairs.
+The paper's spread is far wider, from {their_gains.min():.1f} to {their_gains.max():.1f}. So we get the paper's bounds,
+but much less time saved: only {len(faster)} of the {len(tightened)} speed-ups have an interval wholly above 1. Do not
+rank neighbouring rows by eye: [](09_reproduction.ipynb) tests them in pairs.
 """)
 
 # %% [markdown]
@@ -202,6 +204,27 @@ Cut the runs of these {len(pair)} instances at {main.settings.time_limit:.0f} s,
 gain, the second ratio would be well above the first.
 
 {warning if len(pair) < planned else ""}
+
+What could the paper's full hour add? The stored runs set a ceiling on that. Take the case that favours BT-RC-H(4)
+most: each of its unsolved runs was about to end, and each of SP-OC's would have used the whole hour.
+""")
+
+# %%
+times = long.by_method("time")[["SP-OC", "BT-RC-H(4)"]].dropna()
+cut_off = long.by_method("status")["SP-OC"] == "time_limit"
+at_worst = times["SP-OC"].mask(cut_off, 3600)
+ceiling = paired_ratio(at_worst, times["BT-RC-H(4)"], geometric=False)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+claimed = theirs["SP-OC"] / theirs["BT-RC-H(4)"]
+reading = (
+    "So the limit alone is unlikely to explain the difference. We suspect the solver."
+    if ceiling.high < claimed
+    else "So these runs cannot rule out that the limit explains the difference."
+)
+Markdown(rf"""
+The ratio is then {ceiling.value:.1f} (95% interval {ceiling.low:.1f} to {ceiling.high:.1f}), against the paper's
+{claimed:.1f}. {reading} The ceiling is rough, since it rests on {cut_off.sum()} unsolved runs.
 
 ## Check one run
 

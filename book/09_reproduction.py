@@ -34,7 +34,7 @@ import otslib
 from otslib import plots, study
 
 plots.use_style()
-bounds, main = study.shipped_study("bounds"), study.shipped_study("main")
+bounds, main, long = map(study.shipped_study, ("bounds", "main", "long"))
 paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
 
 # %% [markdown]
@@ -154,14 +154,20 @@ for fast, slow in (
     )
 Markdown("\n".join([*HEAD, *rows]))
 
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-unsolved = study.table(main, 3)
-limit = main.settings.time_limit
+def solved_in(part):
+    ends = part.by_method("status")["BT-RC-H(4)"].dropna()
+    count, limit = (ends == "optimal").sum(), part.settings.time_limit
+    return f"{count} of {len(ends)} within {limit:.0f} s"
+
+
 Markdown(rf"""
-These verdicts are about HiGHS with a limit of {limit:.0f} s, and SCIP for NATIVE. They cannot refute a measurement
-on Gurobi with an hour. The paper also says that BT-RC-H(4) solves every instance within that hour. Within our limit
-it solves {len(unsolved.instances) - unsolved.frame.unsolved["BT-RC-H(4)"]} of {len(unsolved.instances)}, which
-leaves that claim untested.
+These verdicts are about HiGHS with a limit of {main.settings.time_limit:.0f} s, and SCIP for NATIVE. They cannot refute
+a measurement on Gurobi with an hour. [](08_case_study.ipynb) shows how far a longer limit moves the first row.
+
+The paper also says that BT-RC-H(4) solves all its instances within that hour. On ours it solves {solved_in(main)},
+and {solved_in(long)}. We did not test the hour.
 
 ### How steady was the machine?
 
@@ -184,6 +190,35 @@ Markdown(rf"""
 The same work took {drift:.1f} times as long in the slowest of {len(pace)} hours as in the fastest. A comparison that
 spans several hours evens out some of that. Still, take a speed-up below {drift:.1f} as a hint, even if its interval
 lies above 1, and rerun it on a quiet machine before you cite it.
+
+That check is blind to hours in which only SP-OC and NATIVE ran, since they tighten nothing. The part `long` gives a
+second one. It repeats the first {len(long.by_method("time"))} instances, and runs their methods side by side. HiGHS is
+deterministic, so a run that ends in both parts makes the same search twice.
+""")
+
+# %%
+again = main.runs.merge(
+    long.runs, on=["instance", "method"], suffixes=("", "_long")
+)
+again = again.query("status == 'optimal' and status_long == 'optimal'")
+assert (again.nodes == again.nodes_long).all()
+slowdown = again.time_solve / again.time_solve_long
+slowdown.groupby(again.method).agg(["count", "min", "median", "max"]).round(2)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+PAIR = ["SP-OC", "BT-RC-H(4)"]
+beside = (
+    long.by_method("time")[PAIR].dropna().clip(upper=main.settings.time_limit)
+)
+apart = main.by_method("time").loc[beside.index, PAIR].mean()
+Markdown(rf"""
+Each figure is a time in `main` over the same search's time in `long`. On these instances `main` makes BT-RC-H(4)
+{apart["SP-OC"] / apart["BT-RC-H(4)"]:.2f} times as fast as SP-OC. Side by side, and cut at the same limit, it is
+{beside["SP-OC"].mean() / beside["BT-RC-H(4)"].mean():.2f} times. Trust the second figure more.
+
+In `main`, the SP-OC and NATIVE runs of these instances are all second timings. This check showed that many of the
+first had met a machine at less than half its pace, which flattered every other method. We replaced them all, whether
+they were slow or not, and no other run.
 
 ## The greedy heuristic
 

@@ -12,17 +12,23 @@ BLOCK = re.compile(r"(?<=<!-- headline -->\n).*(?=<!-- end -->)", re.DOTALL)
 BEST, SLOW = "BT-RC-H(4)", "SP-OC"
 
 
-def headline() -> str:
-    main, ranges = (
-        study.shipped_study(),
-        study.table(study.shipped_study("bounds")),
+def mean_gain(part: study.Study) -> str:
+    summary = study.table(part, 3)
+    unsolved = summary.frame.unsolved
+    ratio, low, high = study.speed_up(part, BEST, geometric=False)
+    return (
+        f"{ratio:.1f} times with a {part.settings.time_limit:.0f} s limit (95% interval "
+        f"{low:.1f} to {high:.1f}; they leave {unsolved[BEST]} and {unsolved[SLOW]} of "
+        f"{len(summary.instances)} instances unsolved)"
     )
+
+
+def headline() -> str:
+    bounds, main, long = map(study.shipped_study, ("bounds", "main", "long"))
+    ranges = study.table(bounds)
     paper = study.paper_table(2).frame.combine_first(study.paper_table(1).frame)
     miss = (ranges.frame - paper)[["delta_m", "delta_l"]].abs().max(axis=None)
-    summary, paper_time = study.table(main, 3), study.paper_table(3).frame.time
-    count, unsolved = len(summary.instances), summary.frame.unsolved
-    ratio, low, high = study.speed_up(main, BEST, geometric=False)
-    interval = f" (95% interval {low:.1f} to {high:.1f})" if low > 0 else ""
+    paper_time = study.paper_table(3).frame.time
     gain, pairs = (
         study.speed_up(main, "FAST", BEST),
         main.by_method("status")[["FAST", BEST]].dropna(),
@@ -31,15 +37,14 @@ def headline() -> str:
     points = [
         f"**Bounds.** Over {len(ranges.instances)} instances, every mean range of the paper's "
         f"Tables I and II is matched within {miss:.1f} points.",
-        f"**Times.** On HiGHS with a {main.settings.time_limit:.0f} s limit, {BEST} is "
-        f"{ratio:.1f} times as fast as {SLOW} in the mean{interval}, over {count} instances. "
-        f"They leave {unsolved[BEST]} and {unsolved[SLOW]} unsolved. The paper reports "
-        f"{paper_time[SLOW] / paper_time[BEST]:.1f} times, with Gurobi and a one-hour limit.",
+        f"**Times.** In the paper, with Gurobi and a one-hour limit, {BEST} is "
+        f"{paper_time[SLOW] / paper_time[BEST]:.1f} times as fast as {SLOW} in the mean. "
+        f"On HiGHS we measure {mean_gain(main)}, and {mean_gain(long)}.",
         f"**FAST**, our own exact method, is {gain.value:.1f} times as fast as {BEST} in the "
         f"shifted geometric mean (95% interval {gain.low:.1f} to {gain.high:.1f}), over "
         f"{len(pairs)} instances. FAST leaves {left['FAST']} unsolved, and {BEST} {left[BEST]}.",
     ]
-    for part in (main, study.shipped_study("long")):
+    for part in (main, long):
         if len(part.runs) < (planned := sum(part.plan.values())):
             points.append(
                 f"**The study with a {part.settings.time_limit:.0f} s limit is unfinished:** "
