@@ -168,13 +168,14 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 ours, theirs = study.table(main, 3), study.paper_table(3).frame.time
 ratio = study.speed_up(main, "BT-RC-H(4)", geometric=False)
+claimed = theirs["SP-OC"] / theirs["BT-RC-H(4)"]
 solved = len(ours.instances) - ours.frame.unsolved
 Markdown(rf"""
 SCIP proves an optimum for {solved["NATIVE"]} of these {len(ours.instances)} instances, so NATIVE's time only repeats the
 limit. Its gap says more.
 
 SP-OC's mean time is {ratio.value:.1f} times that of BT-RC-H(4). In the
-paper it is {theirs["SP-OC"] / theirs["BT-RC-H(4)"]:.1f} times. The two are not the same measurement: a run that
+paper it is {claimed:.1f} times. The two are not the same measurement: a run that
 would take an hour counts here as {main.settings.time_limit:.0f} s, and such runs are where the paper gains most.
 
 ## With more time
@@ -216,7 +217,6 @@ at_worst = times["SP-OC"].mask(cut_off, 3600)
 ceiling = paired_ratio(at_worst, times["BT-RC-H(4)"], geometric=False)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-claimed = theirs["SP-OC"] / theirs["BT-RC-H(4)"]
 reading = (
     "So the limit alone is unlikely to explain the difference. We suspect the solver."
     if ceiling.high < claimed
