@@ -53,7 +53,7 @@ class Questions:
             before = self._best.cost
             if opened is not None:
                 offered.add(opened)
-                self._is_better(opened)
+                self._keep_if_best(opened)
             if outcome.status == "paused" and self._lower < self._to_beat:
                 self._is_hard |= before - self._best.cost < RESTART_GAIN * abs(before)
                 self._prepare()
@@ -113,22 +113,21 @@ class Questions:
         self._lower = max(self._lower, min(proven, target))
         return outcome, opened
 
-    def _is_better(self, opened: Collection[int]) -> bool:
-        """Price a topology by a plain DC-OPF, and keep it if it is the best so far."""
+    def _keep_if_best(self, opened: Collection[int]) -> None:
+        """Price a topology by a plain DC-OPF, since flow may have leaked through a big-M."""
         tidy = self._dispatcher.needed(opened, Clock(self._clock.remaining))
         point = self._dispatcher.operating_point(tidy)
         if point is None or splits(self._ranges.instance.network, tidy):
-            return False
+            return
         self._ranges.add_tangents(point)
-        if is_better := point.cost < self._best.cost:
+        if point.cost < self._best.cost:
             self._best = point
-        return is_better
 
     def _prepare(self) -> None:
         """Search around the best topology, and narrow the ranges for the cost to beat."""
         effort, stall = (HARD_WALK, HARD_STALL) if self._is_hard else (EASY_WALK, EASY_STALL)
         for opened, _ in self._neighbourhoods.walk(self._best.opened, effort, self._share()):
-            self._is_better(opened)
+            self._keep_if_best(opened)
         self._ranges.narrow(self._to_beat, stall, self._share())
         if self._ranges.is_empty:
             self._lower = self._to_beat

@@ -74,7 +74,7 @@ class Ranges(BoundingLP):
         extra = {switches[line]: price for line, price in prices.items()}
         self._lp.set_objective(self._lp.first_objective | extra)
         self._lp.set_row_bounds(self._cap_row, -inf, padded(cost_cap))
-        outcome = branch(self._lp, start, {at: start[at] for at in held}, options, clock, pause)
+        outcome = branch(self._lp, start, held, options, clock, pause)
         if (values := outcome.values) is None:
             return outcome, None
         return outcome, tuple(line for line, column in switches.items() if values[column] < 0.5)

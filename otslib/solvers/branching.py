@@ -1,6 +1,6 @@
 """A warm LP, copied and searched as a MILP. That takes a hundredth of the time to build one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import highspy
 import numpy as np
@@ -16,24 +16,25 @@ Pause = Callable[[float, int], bool]  # whether to stop, given the best objectiv
 def branch(
     lp: WarmLP,
     start: Mapping[int, float],
-    held: Mapping[int, float],
+    held: Collection[int],
     options: Mapping[str, float | str],
     clock: Clock,
     pause: Pause | None = None,
 ) -> Outcome:
-    """Minimise with the columns of ``start`` binary. Those in ``held`` keep the value given."""
+    """Minimise with the columns of ``start`` binary. Those in ``held`` keep their start."""
     milp, binaries = lp.copy(), np.fromiter(start, np.int32)
     milp.changeColsIntegrality(
         len(binaries), binaries, np.full(len(binaries), highspy.HighsVarType.kInteger, np.uint8)
     )
-    for column, value in held.items():
-        milp.changeColBounds(column, value, value)
+    for column in held:
+        milp.changeColBounds(column, start[column], start[column])
     if held:
         milp.setSolution(len(binaries), binaries, np.fromiter(start.values(), float))
+    if pause:
 
-    def watch(event: highspy.HighsCallbackEvent) -> None:
-        if pause and pause(event.data_out.mip_primal_bound, event.data_out.mip_node_count):
-            event.interrupt()
+        def watch(event: highspy.HighsCallbackEvent) -> None:
+            if pause(event.data_out.mip_primal_bound, event.data_out.mip_node_count):
+                event.interrupt()
 
-    milp.cbMipInterrupt.subscribe(watch)
+        milp.cbMipInterrupt.subscribe(watch)
     return highs.search(milp, highs.NO_HEURISTICS | dict(options), clock)
