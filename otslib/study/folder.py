@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -183,9 +183,15 @@ def all_lines_runs() -> pd.DataFrame:
     return runs.assign(opened=[tuple(map(int, text.split())) for text in runs.opened.fillna("")])
 
 
-def ingredient_runs() -> pd.DataFrame:
-    """Our runs of FAST ``without`` one ingredient at a time, on the 118-bus network."""
-    return pd.read_csv(DATA / "ingredients.csv")
+def ingredient_runs(deepened: bool = False) -> pd.DataFrame:
+    """Our runs of FAST ``without`` one ingredient at a time, on the 118-bus network.
+
+    Args:
+        deepened: Where an unsolved run was redone with a longer limit, give that one instead.
+    """
+    runs = pd.read_csv(DATA / "ingredients.csv")
+    keep: Literal["first", "last"] = "last" if deepened else "first"
+    return runs.drop_duplicates(["instance", "without"], keep=keep, ignore_index=True)
 
 
 def part_folder(folder: Path, part: str) -> Path:

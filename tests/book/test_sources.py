@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jupytext
 import nbformat
+import pandas as pd
 import pytest
 
 import otslib
@@ -75,7 +76,7 @@ def test_the_colab_cell_follows_the_address():
 
 
 def test_fast_and_its_parts_agree_on_every_stored_instance():
-    runs = study.ingredient_runs()
+    runs = pd.concat([study.ingredient_runs(), study.ingredient_runs(deepened=True)])
     best = runs.groupby("instance").cost.transform("min")
     assert (runs.lower_bound.fillna(0) <= best + 1e-3).all()
     assert (runs.cost <= 1.0001 * best + 1e-3)[runs.status == "optimal"].all()
