@@ -34,7 +34,7 @@ from otslib import plots, study
 plots.use_style()
 bounds = study.shipped_study("bounds")  # the tightening alone, with no MILP
 main = study.shipped_study("main")  # whole runs, with their times
-long = study.shipped_study("long")  # the same, with an hour for two methods
+long = study.shipped_study("long")  # the same, with an hour for three methods
 
 # %% [markdown]
 # ## The experiment
@@ -50,8 +50,8 @@ instance. Every method gets the same instances and one processor core. A run is 
 {{term}}`optimality gap` falls to {main.settings.gap:.2%}, and **unsolved** if the {{term}}`time limit` stops it first.
 
 Three things differ from the paper. The instances are our own draw, from the seed {main.settings.seed}, which was
-fixed before any run. The solver is {{term}}`HiGHS`, not {{term}}`Gurobi`. And only the two methods
-of the main comparison get the paper's time limit of an hour. The others get {main.settings.time_limit:.0f} s. So expect the *bounds* to match the paper's, and the *times* to differ.
+fixed before any run. The solver is {{term}}`HiGHS`, not {{term}}`Gurobi`. And of the paper's methods, only the two
+of the main comparison get its time limit of an hour. The others get {main.settings.time_limit:.0f} s. So expect the *bounds* to match the paper's, and the *times* to differ.
 
 The runs take hours, so they are stored with the book. [](reference/rerunning.md) shows how they are timed, and how to
 repeat them.

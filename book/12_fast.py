@@ -228,24 +228,20 @@ print(f"So {best.cost:,.0f} $/h is optimal.")
 #
 # ## Does it pay?
 #
-# FAST's constants are tuned on instances from the seed 1, and it is measured on those of [](08_case_study.ipynb). These sets
-# are not quite independent: trials on some of the latter suggested the questions, and a long plain stage before the
-# steered one. FAST's time includes all its
-# preparation. FAST and BT-RC-H(4) were timed on different days, on a shared machine whose pace drifts.
+# FAST's constants are tuned on instances from the seed 1. We measure it on the instances of [](08_case_study.ipynb), with
+# the paper's limit of an hour, and its time includes all its preparation. The summary is the
+# {term}`shifted geometric mean` (SGM) of the times, which a few slow runs cannot decide.
 
 # %%
-main = study.shipped_study()
+long = study.shipped_study("long")
 pair = ["BT-RC-H(4)", "FAST"]
-times = main.by_method("time")[pair].dropna()
-ratio = study.speed_up(main, "FAST", "BT-RC-H(4)")
+times = long.by_method("time")[pair]
 
-# %% mystnb={"figure": {"caption": "FAST against the paper's best method. Left: instances solved by each time. Right: a dot per instance. FAST wins below the diagonal, and a dot on the top or right edge was not solved.", "name": "fast-2"}, "image": {"alt": "A performance curve in which FAST lies above BT-RC-H(4), and a scatter plot of their times on logarithmic axes, with most dots below the diagonal."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "FAST against the paper's best method, on the case study's instances. Left: instances solved by each time. Right: a dot per instance. FAST wins below the diagonal.", "name": "fast-2"}, "image": {"alt": "A performance curve in which FAST lies above BT-RC-H(4), and a scatter plot of their times on logarithmic axes, with most dots below the diagonal."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(7.4, 3.8))
-plots.performance_curve(main, pair, left).set_title("", loc="left")
-span, ticks = (
-    (0.8 * times.min(axis=None), 1.1 * times.max(axis=None)),
-    [10, 30, 100],
-)
+plots.performance_curve(long, pair, left).set_title("", loc="left")
+span = (0.7 * times.min(axis=None), 1.4 * times.max(axis=None))
+ticks = [10, 100, 1000]
 right.loglog(span, span, color="grey", lw=0.8)
 right.scatter(*times.T.values, 18, "C0", alpha=0.7)
 right.set(xlabel="BT-RC-H(4) (s)", ylabel="FAST (s)", xlim=span, ylim=span)
@@ -253,90 +249,102 @@ right.set(xticks=ticks, xticklabels=ticks, yticks=ticks, yticklabels=ticks)
 right.minorticks_off()
 plt.show()
 
+# %% [markdown]
+# That comparison has two weaknesses. Trials on some of these instances suggested the questions, and a long plain stage
+# before the steered one. And the two methods were timed on different days, on a shared machine whose pace drifts. So the
+# table also gives **fresh** instances, from the seed 3. They played no part in FAST's design, and on each the two methods
+# ran one after the other. Brackets hold 95% intervals.
+
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-stuck = main.by_method("status").loc[times.index, pair] == "time_limit"
-in_mean = study.speed_up(main, "FAST", "BT-RC-H(4)", geometric=False)
+def with_interval(estimate):
+    return "{:.2f} ({:.2f} to {:.2f})".format(*estimate)
 
 
-def row(name, values, form):
-    return " | ".join(["", name, *map(form.format, values[pair]), ""]).strip()
+def comparison(runs):
+    times = runs.by_method("time")[pair]
+    unsolved = runs.by_method("status")[pair] == "time_limit"
+
+    def each(values):
+        return "{:.0f} against {:.0f}".format(*list(values)[::-1])
+
+    return {
+        "Instances": len(times),
+        "**Times as fast, in SGM**": with_interval(
+            study.speed_up(runs, "FAST", "BT-RC-H(4)")
+        ),
+        "Times as fast, in mean time": with_interval(
+            study.speed_up(runs, "FAST", "BT-RC-H(4)", geometric=False)
+        ),
+        "SGM (s)": each(shifted_geometric_mean(times.T)),
+        "Longest run (s)": each(times.max()),
+        "Unsolved in the hour": each(unsolved.sum()),
+        "Instances where FAST is slower": (times.diff(axis=1).FAST > 0).sum(),
+    }
 
 
+case, fresh = comparison(long), comparison(study.shipped_study("fresh"))
+rows = "\n".join(f"| {name} | {case[name]} | {fresh[name]} |" for name in case)
+short = study.shipped_study("main")
+stuck = (short.by_method("status")[pair] == "time_limit").sum()
 Markdown(rf"""
-On {len(times)} instances, FAST is **{ratio.value:.2f} times as fast** as BT-RC-H(4) in the geometric mean shifted by
-1 s, with a 95% interval of {ratio.low:.2f} to {ratio.high:.2f}. In the plain mean it is {in_mean.value:.2f} times
-({in_mean.low:.2f} to {in_mean.high:.2f}). An unsolved run counts at the limit of {main.settings.time_limit:.0f} s.
-
-| | BT-RC-H(4) | FAST |
+| FAST against BT-RC-H(4) | Case study | Fresh |
 |---|---|---|
-{row("Median time", times.median(), "{:.0f} s")}
-{row("Median time to the first MILP", main.by_method("time_bounds").median(), "{:.0f} s")}
-{row("Unsolved", stuck.sum(), "{}")}
-{row("Unsolved, but solved by the other", stuck[stuck.sum(axis=1) == 1].sum(), "{}")}
-{row("Largest gap", main.by_method("gap").max(), "{:.1%}")}
+{rows}
 
-FAST does not always win. It is the slower on {(times["FAST"] > times["BT-RC-H(4)"]).sum()} instances.
+With a limit of {short.settings.time_limit:.0f} s, FAST leaves {stuck["FAST"]} of the case study's instances unsolved, and
+BT-RC-H(4) {stuck["BT-RC-H(4)"]}. (Those were run again for the figure, where a few end just within that time.) FAST's first search and tightening take {long.by_method("time_bounds").FAST.median():.0f} s
+in the median, so an easy instance has little left to gain.
 """)
 
 # %% [markdown]
 # ## What each ingredient is worth
 #
-# Each row below is FAST without one ingredient, on instances from a third seed. The row "nothing" is the whole method.
-# Without the restart, no gain pauses a plain question. Without the hard stage, no instance counts as hard.
-# SGM is the {term}`shifted geometric mean` of the times, and
-# "times as slow" compares it with that of the whole method.
+# Each row below is FAST without one ingredient, on instances from the seed 2. Without the restart, no gain pauses a plain
+# question. Without the hard stage, no instance counts as hard. A ratio above 1 says that the ingredient helps.
+#
+# - **Time** is the SGM without the ingredient, divided by the SGM with it.
+# - **Work** is the same ratio for the simplex iterations of the questions, on the instances that both solved. It does not
+#   depend on the machine's pace, but it leaves out steps 1 and 2.
+# - **Unsolved** and the mean **gap** in percent are given without the ingredient, and in brackets with it.
 
-# %%
+# %% tags=["hide-input"]
 runs = study.ingredient_runs()
-limit = runs.time_limit.max()
-runs["time"] = runs.time.where(runs.status != "time_limit", limit)
+runs["unsolved"] = runs.status == "time_limit"
+runs["time"] = runs.time.mask(runs.unsolved, runs.time_limit)
 runs["gap"] = 100 * (1 - runs.lower_bound / runs.cost)
-wide = runs.pivot(index="instance", columns="without")
-by_variant = wide["time"].dropna()[runs.without.unique()]
+variants = dict(list(runs.set_index("instance").groupby("without", sort=False)))
+whole_method = variants.pop("nothing")
 
-slower = pd.DataFrame(
-    [
-        paired_ratio(by_variant[name], by_variant["nothing"])
-        for name in by_variant
-    ],
-    by_variant.columns,
-).round(2)
-worth = pd.DataFrame(
-    {
-        "SGM (s)": shifted_geometric_mean(by_variant.T).round(1),
-        "times as slow": slower.value,
-        "95% from": slower.low,
-        "to": slower.high,
-        "unsolved": (by_variant == limit).sum(),
-        "mean gap (%)": wide["gap"].mean().round(2),
-    },
-    by_variant.columns,
-)
-worth
+
+def worth(part):
+    whole = whole_method.loc[part.index]
+    solved = ~(part.unsolved | whole.unsolved)
+    work = [each.iterations[solved] / 1000 for each in (part, whole)]
+    return {
+        "instances": len(part),
+        "time": with_interval(paired_ratio(part.time, whole.time)),
+        "work": with_interval(paired_ratio(*work)),
+        "unsolved": f"{part.unsolved.sum()} ({whole.unsolved.sum()})",
+        "gap": f"{part.gap.mean():.2f} ({whole.gap.mean():.2f})",
+    }
+
+
+pd.DataFrame({name: worth(part) for name, part in variants.items()}).T
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-parts = worth.drop("nothing")
-helps, hurts = parts["95% from"] > 1, parts["to"] < 1
-same_work = wide["nodes"]["nothing"] == wide["nodes"]["bisection"]
-twins = by_variant.loc[same_work, ["nothing", "bisection"]]
-noise = (twins.max(axis=1) / twins.min(axis=1)).max()
-
-
-def named(rows):
-    return ", ".join(f"**{name}**" for name in rows.index) or "none"
-
-
+twin = variants["bisection"]
+twins = pd.concat([twin.time, whole_method.time[twin.index]], axis=1)
+twins = twins[twin.nodes == whole_method.nodes[twin.index]]
 Markdown(rf"""
-These are {len(by_variant)} instances with a limit of {limit:.0f} s. So short a limit shrinks every ratio, and the machine is
-noisy: two runs that explored the very same tree differ in time by a factor of up to {noise:.1f}.
-
-- Saves time, by an interval above 1: {named(parts[helps])}.
-- No effect shown on its own: {named(parts[~helps & ~hurts])}.
-- Costs time here, by an interval below 1: {named(parts[hurts])}.
-
-Bisection is for hard instances, and for their gap. The mean gap is {worth.loc["nothing", "mean gap (%)"]:.2f}% with it, and
-{worth.loc["bisection", "mean gap (%)"]:.2f}% without.
+The limit is {runs.time_limit.max():.0f} s. So short a limit shrinks every ratio of times, and the machine is noisy: two runs
+that explored the very same tree differ in time by a factor of up to {(twins.max(axis=1) / twins.min(axis=1)).max():.1f}.
+The reward has more instances because its effect is small beside the scatter.
 """)
+
+# %% [markdown]
+# The tightening is worth the most time. The search, the reward and the restart each save work. The hard stage, its
+# steering and its bisection act on few instances within so short a limit. The hard stage and bisection show in the gap, not in the time.
 
 # %% [markdown]
 # ## Limits
@@ -347,6 +355,7 @@ Bisection is for hard instances, and for their gap. The mean gap is {worth.loc["
 # - When the questions give the proof, the lower bound is the last target. So the gap is near the one that you asked for.
 # - SCIP and Gurobi get the search and the bounds, but not the questions.
 # - Tightening the fixed lines too, or giving HiGHS's heuristics more time, showed no gain on the tuning instances.
+# - FAST uses one core. A second, different search that shared the best topology saved no time on the tuning instances.
 # - Its bounding problems relax every switch. {cite:t}`pineda2025sweet` find that it pays to keep a few binary.
 #
 # ## What to remember

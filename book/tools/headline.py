@@ -39,15 +39,15 @@ def bounds_result() -> str:
 
 
 def fast_result() -> str:
-    main = study.shipped_study()
-    gain = study.speed_up(main, "FAST", BEST)
-    pairs = main.by_method("status")[["FAST", BEST]].dropna()
+    long = study.shipped_study("long")
+    gain = study.speed_up(long, "FAST", BEST)
+    pairs = long.by_method("status")[["FAST", BEST]].dropna()
     left = (pairs == "time_limit").sum()
     return (
         f"**FAST**, our own exact method, is {gain.value:.1f} times as fast as {BEST} in the "
         f"shifted geometric mean (95% interval {gain.low:.1f} to {gain.high:.1f}), over "
-        f"{len(pairs)} instances with a limit of {main.settings.time_limit:.0f} s. FAST leaves "
-        f"{left['FAST']} unsolved, and {BEST} {left[BEST]}."
+        f"{len(pairs)} instances with a limit of {long.reached(['FAST', BEST]):,.0f} s. "
+        f"FAST leaves {left['FAST']} unsolved, and {BEST} {left[BEST]}."
     )
 
 

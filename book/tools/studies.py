@@ -11,7 +11,8 @@ from solver_help import run_missing
 STUDIES = (
     ("book", DATA / "study", {"part": "bounds"}),
     ("book", DATA / "study", {"part": "main"}),
-    ("paper", DATA / "study", {"methods": ["SP-OC", "BT-RC-H(4)"]}),  # deepens these to the hour
+    ("paper", DATA / "study", {"methods": ["SP-OC", "BT-RC-H(4)", "FAST"]}),  # deepens these
+    ("paper", DATA / "fresh", {"methods": ["BT-RC-H(4)", "FAST"], "seed": 3, "instances": 30}),
     ("paper", DATA / "side_by_side", {"time_limit": 120}),
 )
 

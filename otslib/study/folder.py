@@ -170,9 +170,12 @@ def shipped_study(part: str = MAIN) -> Study:
     """Our own results: the part ``"main"``, ``"bounds"`` or ``"long"`` of the book profile.
 
     The part ``"long"`` is the main one, after some methods' unsolved runs were given an hour.
+    ``"fresh"`` gives FAST and BT-RC-H(4) on the instances of another seed.
     """
-    if part not in PROFILES["book"]:
-        raise InputError(f"unknown part {part!r}; choose from {listing(PROFILES['book'])}")
+    if part not in (parts := [*PROFILES["book"], "fresh"]):
+        raise InputError(f"unknown part {part!r}; choose from {listing(parts)}")
+    if part == "fresh":
+        return load_study(DATA / part)
     whole = load_study(part_folder(DATA / "study", MAIN if part == "long" else part))
     return whole.at(PROFILES["book"][part].settings.time_limit)
 

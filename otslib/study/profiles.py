@@ -47,7 +47,7 @@ PROFILES = {
         MAIN: Part(
             Settings(120), dict.fromkeys(PAPER_METHODS, 25) | dict.fromkeys(CURVE_METHODS, 100)
         ),
-        "long": Part(Settings(3600), dict.fromkeys((BASELINE, PROPOSED), 100)),
+        "long": Part(Settings(3600), dict.fromkeys((BASELINE, PROPOSED, FAST), 100)),
     },
     "paper": {MAIN: Part(Settings(3600), dict.fromkeys(PAPER_METHODS, 100))},
 }

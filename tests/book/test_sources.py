@@ -87,7 +87,7 @@ def test_the_readme_and_the_landing_page_state_what_the_shipped_runs_give():
         assert BLOCK.search(page.read_text("utf-8"))[0] == block
 
 
-@pytest.mark.parametrize("part", ["main", "bounds", "long"])
+@pytest.mark.parametrize("part", ["main", "bounds", "long", "fresh"])
 def test_the_shipped_runs_agree_and_their_instances_come_from_the_seed(part, ieee118):
     shipped = study.shipped_study(part)
     assert not study.conflicts(shipped)
