@@ -141,8 +141,8 @@ plt.show()
 # This MILP is a question: is there such a topology? If it is infeasible, the answer is no, and $\tau$ is a
 # {term}`lower bound`.
 #
-# The answer does not depend on the objective, so we are free to put a charge $w_{nm}$ on each closed line. That is worth
-# doing. Many switches have no effect on the relaxation's cost. The LP leaves them anywhere between 0 and 1, and the solver
+# The answer does not depend on the objective, so we are free to put a charge $w_{nm}$ on each closed line. Why
+# do so? Many switches have no effect on the relaxation's cost. The LP leaves them anywhere between 0 and 1, and the solver
 # may branch on them for nothing. With a charge, each goes to 0 or 1 unless it has a reason not to. FAST asks in two ways.
 #
 # ### Plain questions, for easy instances
@@ -228,9 +228,8 @@ print(f"So {best.cost:,.0f} $/h is optimal.")
 #
 # ## Does it pay?
 #
-# FAST's constants are tuned on instances from the seed 1. We measure it on the instances of [](08_case_study.ipynb), with
-# the paper's limit of an hour, and its time includes all its preparation. The summary is the
-# {term}`shifted geometric mean` (SGM) of the times, which a few slow runs cannot decide.
+# We measure FAST on the instances of [](08_case_study.ipynb). Its time includes all its preparation. Each method first
+# had 120 s, and a run that this left unsolved was redone with the paper's limit of an hour.
 
 # %%
 long = study.shipped_study("long")
@@ -250,10 +249,12 @@ right.minorticks_off()
 plt.show()
 
 # %% [markdown]
-# That comparison has two weaknesses. Trials on some of these instances suggested the questions, and a long plain stage
-# before the steered one. And the two methods were timed on different days, on a shared machine whose pace drifts. So the
-# table also gives **fresh** instances, from the seed 3. They played no part in FAST's design, and on each the two methods
-# ran one after the other. Brackets hold 95% intervals.
+# This comparison may flatter FAST. Its constants are tuned on other instances, from the seed 1, but parts of its design
+# came from trials on some of these. The two methods were also timed on different days, on a shared machine whose pace
+# drifts. So the table adds **fresh** instances, from the seed 3. They played no part in the design, and on each the two
+# methods ran one after the other.
+#
+# SGM is the {term}`shifted geometric mean` of the times, which a few slow runs cannot decide. Brackets hold 95% intervals.
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -292,21 +293,33 @@ Markdown(rf"""
 |---|---|---|
 {rows}
 
-With a limit of {short.settings.time_limit:.0f} s, FAST leaves {stuck["FAST"]} of the case study's instances unsolved, and
-BT-RC-H(4) {stuck["BT-RC-H(4)"]}. (Those were run again for the figure, where a few end just within that time.) FAST's first search and tightening take {long.by_method("time_bounds").FAST.median():.0f} s
-in the median, so an easy instance has little left to gain.
+So FAST pays on average, and on both sets, but not on every instance. Of the case study's {short.settings.time_limit:.0f} s runs, FAST leaves
+{stuck["FAST"]} unsolved, and BT-RC-H(4) {stuck["BT-RC-H(4)"]}. It gains least on the easiest instances, since its first search and
+tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the median.
 """)
 
 # %% [markdown]
 # ## What each ingredient is worth
 #
-# Each row below is FAST without one ingredient, on instances from the seed 2. Without the restart, no gain pauses a plain
-# question. Without the hard stage, no instance counts as hard. A ratio above 1 says that the ingredient helps.
+# To see what an ingredient is worth, take it out and run FAST again. These instances are from the seed 2.
 #
-# - **Time** is the SGM without the ingredient, divided by the SGM with it.
-# - **Work** is the same ratio for the simplex iterations of the questions, on the instances that both solved. It does not
+# | Without the | FAST then |
+# |---|---|
+# | search | skips step 1, and starts from the greedy topology |
+# | tightening | skips step 2, and keeps its first big-Ms |
+# | reward | puts no charges in a plain question |
+# | restart | does not pause a plain question for a cheaper topology |
+# | hard stage | does not pause at node 8,000, so it asks plain questions only |
+# | steering | puts no charges in the questions on a hard instance |
+# | bisection | always asks about $\tau$ |
+# | questions | solves the paper's MILP in step 3, with its own bounds |
+#
+# The results have these columns. A ratio above 1 says that the ingredient helps, and brackets hold its 95% interval.
+#
+# - **Time** is the SGM without the ingredient, divided by the SGM with it. An unsolved run counts at the time limit.
+# - **Work** is the same ratio for the simplex iterations of step 3, on the instances that both solved. It does not
 #   depend on the machine's pace, but it leaves out steps 1 and 2.
-# - **Unsolved** and the mean **gap** in percent are given without the ingredient, and in brackets with it.
+# - **Unsolved** and the mean **gap** in percent read: without the ingredient / with it.
 
 # %% tags=["hide-input"]
 runs = study.ingredient_runs()
@@ -325,8 +338,8 @@ def worth(part):
         "instances": len(part),
         "time": with_interval(paired_ratio(part.time, whole.time)),
         "work": with_interval(paired_ratio(*work)),
-        "unsolved": f"{part.unsolved.sum()} ({whole.unsolved.sum()})",
-        "gap": f"{part.gap.mean():.2f} ({whole.gap.mean():.2f})",
+        "unsolved": f"{part.unsolved.sum()} / {whole.unsolved.sum()}",
+        "gap": f"{part.gap.mean():.2f} / {whole.gap.mean():.2f}",
     }
 
 
@@ -337,32 +350,36 @@ twin = variants["bisection"]
 twins = pd.concat([twin.time, whole_method.time[twin.index]], axis=1)
 twins = twins[twin.nodes == whole_method.nodes[twin.index]]
 Markdown(rf"""
-The limit is {runs.time_limit.max():.0f} s. So short a limit shrinks every ratio of times, and the machine is noisy: two runs
-that explored the very same tree differ in time by a factor of up to {(twins.max(axis=1) / twins.min(axis=1)).max():.1f}.
+The limit is {runs.time_limit.max():.0f} s, which hides differences on the hardest instances. Small ratios of time mean little:
+two runs that did the very same work differ in time by up to {(twins.max(axis=1) / twins.min(axis=1)).max() - 1:.0%}.
 The reward has more instances because its effect is small beside the scatter.
 """)
 
 # %% [markdown]
-# The tightening is worth the most time. The search, the reward and the restart each save work. The hard stage, its
-# steering and its bisection act on few instances within so short a limit. The hard stage and bisection show in the gap, not in the time.
+# The tightening, the questions and the search save both time and work. (The row for the questions was timed apart from
+# the others, so trust its work more.) The reward and the restart save work, too little to show in the time. For the hard
+# stage, the steering and the bisection, no saving is established at this limit. The hard stage and the bisection do leave
+# smaller gaps, but that rests on the few unsolved runs.
 
 # %% [markdown]
 # ## Limits
 #
+# The remarks on speed here come from informal trials, not from stored runs.
+#
 # - FAST is tuned on one network. On a small one its preparation costs a second or so, and gains nothing.
-# - Each yes to a steered question throws the solver's tree away. The slowest instances are those whose optimum lies far from a topology that
-#   is nearly as cheap, since no neighbourhood holds it.
-# - When the questions give the proof, the lower bound is the last target. So the gap is near the one that you asked for.
+# - Each yes to a steered question throws the solver's work away. FAST is slowest when a nearly optimal topology differs
+#   from the optimum in many switches, since the neighbourhood search cannot get from one to the other.
+# - When the questions give the proof, the lower bound is the last target. So FAST reports a gap near the one that you
+#   asked for, even if its topology is exactly optimal.
 # - SCIP and Gurobi get the search and the bounds, but not the questions.
 # - Tightening the fixed lines too, or giving HiGHS's heuristics more time, showed no gain on the tuning instances.
-# - FAST uses one core. A second, different search that shared the best topology saved no time on the tuning instances.
+# - FAST uses one core. Running a different search beside it, and sharing the best topology, saved no time.
 # - Its bounding problems relax every switch. {cite:t}`pineda2025sweet` find that it pays to keep a few binary.
 #
 # ## What to remember
 #
 # - A lower cap and tighter ranges feed each other, so repeat until they stall.
-# - With the cost as a constraint, the proof is infeasibility, and the objective is free to steer the search. That pays
-#   once the best topology has stopped moving.
+# - With the cost as a constraint, the proof is infeasibility, and the objective is free to steer the search.
 # - Tune on some instances and measure on others, in pairs, with an interval.
 #
 # ## Exercises

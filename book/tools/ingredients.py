@@ -27,6 +27,7 @@ WITHOUT: dict[str, AbstractContextManager] = {
     "hard stage": patch.object(questions, "EASY_NODES", 10**9),
     "steering": patch.object(questions, "STEERING", 0.0),
     "bisection": patch.object(questions, "LAST_STEP", inf),
+    "questions": patch.object(questions.Questions, "_can_tell", lambda _: False),
 }
 
 
