@@ -294,7 +294,7 @@ Markdown(rf"""
 {rows}
 
 So FAST pays on average, and on both sets, but not on every instance. Of the case study's {short.settings.time_limit:.0f} s runs, FAST leaves
-{stuck["FAST"]} unsolved, and BT-RC-H(4) {stuck["BT-RC-H(4)"]}. It gains least on the easiest instances, since its first search and
+{stuck["FAST"]} unsolved, and BT-RC-H(4) {stuck["BT-RC-H(4)"]}. Its gain on easy instances is limited, since its first search and
 tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the median.
 """)
 
