@@ -267,7 +267,7 @@ def comparison(runs):
     unsolved = runs.by_method("status")[pair] == "time_limit"
 
     def each(values):
-        return "{:.0f} against {:.0f}".format(*list(values)[::-1])
+        return f"{values['FAST']:.0f} against {values['BT-RC-H(4)']:.0f}"
 
     return {
         "Instances": len(times),
@@ -277,10 +277,12 @@ def comparison(runs):
         "Times as fast, in mean time": with_interval(
             study.speed_up(runs, "FAST", "BT-RC-H(4)", geometric=False)
         ),
-        "SGM (s)": each(shifted_geometric_mean(times.T)),
+        "SGM (s)": each(times.apply(shifted_geometric_mean)),
         "Longest run (s)": each(times.max()),
         "Unsolved in the hour": each(unsolved.sum()),
-        "Instances where FAST is slower": (times.diff(axis=1).FAST > 0).sum(),
+        "Instances where FAST is slower": (
+            times["FAST"] > times["BT-RC-H(4)"]
+        ).sum(),
     }
 
 
