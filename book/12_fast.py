@@ -154,8 +154,8 @@ plt.show()
 # To make its {term}`nodes <node>` cheap, HiGHS adds {term}`cuts <cut>` at the first node only.
 #
 # FAST **pauses** a plain question at node 8,000, and goes back to step 1. It pauses sooner if it has a topology that is
-# 0.1% cheaper, since such a cap is worth a new start, but not before node 1,000, since better topologies come in bursts.
-# If the gain at a pause is under 0.1%, the instance counts as **hard** from then on. An instance with no fixed spanning
+# 0.1% cheaper, since such a cap is worth a **restart**, but not before node 1,000, since better topologies come in bursts.
+# If the gain at a pause is under 0.1%, the instance counts as **hard**, and the **hard stage** begins. An instance with no fixed spanning
 # tree, as in [](11_all_lines.ipynb), is hard from the start.
 #
 # ### Steered questions, for hard instances
@@ -316,10 +316,10 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 # | bisection | always asks about $\tau$ |
 # | questions | solves the paper's MILP in step 3, with its own bounds |
 #
-# The results have these columns. A ratio above 1 says that the ingredient helps, and brackets hold its 95% interval.
+# The results have these columns. Brackets hold a ratio's 95% interval. If all of that lies above 1, the ingredient helps.
 #
 # - **Time** is the SGM without the ingredient, divided by the SGM with it. An unsolved run counts at the time limit.
-# - **Work** is the same ratio for the simplex iterations of step 3, on the instances that both solved. It does not
+# - **Work** is the same ratio for the simplex iterations (the LP solver's basic steps) of step 3, on the instances that both solved. It does not
 #   depend on the machine's pace, but it leaves out steps 1 and 2.
 # - **Unsolved** and the mean **gap** in percent read: without the ingredient / with it.
 
@@ -358,10 +358,41 @@ The reward has more instances because its effect is small beside the scatter.
 """)
 
 # %% [markdown]
-# The tightening, the questions and the search save both time and work. (The row for the questions was timed apart from
-# the others, so trust its work more.) The reward and the restart save work, too little to show in the time. For the hard
-# stage, the steering and the bisection, no saving is established at this limit. The hard stage and the bisection do leave
-# smaller gaps, but that rests on the few unsolved runs.
+# The tightening, the search and the questions save both time and work, though the questions leave one more run unsolved.
+# (Their row was timed apart from the others, so trust its work more.) The reward and the restart save work, too little
+# to show in the time.
+#
+# The hard stage, the steering and the bisection act on hard instances only, and need a longer limit to show. So compare
+# four versions: the whole of FAST, and FAST without each of the three. We take the instances that no version solved
+# above, and give them 600 s. A cell holds the time of the proof, or the gap that was left.
+
+# %% tags=["hide-input"]
+deep = study.ingredient_runs(deepened=True).query("time_limit == 600")
+deep = deep.pivot(index="instance", columns="without")[
+    ["time", "cost", "lower_bound", "status"]
+]
+deep = deep[deep.status.notna().all(axis=1)]
+proved = deep.status == "optimal"
+gaps = (1 - deep.lower_bound / deep.cost).map("gap {:.2%}".format)
+cells = deep.time.map("{:.0f} s".format).where(proved, gaps)
+names = {"nothing": "whole FAST"} | {
+    name: f"no {name}" for name in ("hard stage", "steering", "bisection")
+}
+cells[list(names)].rename(columns=names).rename_axis(columns=None)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+early, early_twin = whole_method.gap[deep.index], twin.gap[deep.index]
+assert len(deep) == 4
+assert list(proved.columns[proved.all()]) == ["nothing"]
+assert deep.time.lt(deep.time.nothing, axis=0).any().sum() == 3
+assert (deep.time.bisection < deep.time.nothing).sum() == 3
+assert (early < early_twin).all()
+Markdown(f"""
+Only the whole of FAST proves all four. Yet each ingredient costs time somewhere, and three of the instances are quicker
+with no bisection. The bisection's use is the lower bound of a run that stops early. After {runs.time_limit.max():.0f} s, the gap on each
+of the four is smaller with it: {early.mean():.1f}% against {early_twin.mean():.1f}% in the mean. So these ingredients make FAST more reliable
+rather than faster, as far as four instances can tell.
+""")
 
 # %% [markdown]
 # ## Limits
