@@ -4,6 +4,8 @@ from pathlib import Path
 from time import perf_counter, process_time
 from typing import Any
 
+import highspy
+import linopy
 import pandas as pd
 
 import otslib
@@ -31,15 +33,35 @@ CASES = [(method, without, 1) for without in WITHOUT for method in ("SP-OC", "BT
 CASES += [("SP-OC", "nothing", factor) for factor in (10, 100)]
 
 
+def with_options(model: linopy.Model, options: dict[str, Any]) -> highspy.Highs:
+    solver = highs.load(model)
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def first_bounds(
+    instance: otslib.Instance, bounds: otslib.Bounds, without: str
+) -> dict[str, float]:
+    """The lower bound of the plain relaxation, and HiGHS's own just before it first branches."""
+    plain = highs.load(otslib.ots_model(instance, bounds, relaxed=True))
+    root = with_options(otslib.ots_model(instance, bounds), WITHOUT[without] | {"mip_max_nodes": 1})
+    highs.run(plain)
+    highs.run(root)
+    return {
+        "relaxation": plain.getInfo().objective_function_value,
+        "root_bound": root.getInfo().mip_dual_bound,
+    }
+
+
 def run_case(
     instance: otslib.Instance, method: str, without: str, factor: int, time_limit: float
 ) -> dict[str, Any]:
     """The MILP alone. ``cost`` is its topology's DC-OPF, since a huge big-M can leak flow."""
-    bounds = otslib.find_bounds(instance, method).bounds
-    model = otslib.ots_model(instance, otslib.Bounds(bounds.capacity, factor * bounds.big_m))
-    solver = highs.load(model)
-    for name, value in (WITHOUT[without] | {"time_limit": float(time_limit)}).items():
-        solver.setOptionValue(name, value)
+    found = otslib.find_bounds(instance, method).bounds
+    bounds = otslib.Bounds(found.capacity, factor * found.big_m)
+    model = otslib.ots_model(instance, bounds)
+    solver = with_options(model, WITHOUT[without] | {"time_limit": float(time_limit)})
     wall, cpu = perf_counter(), process_time()
     highs.run(solver)
     times = {"time_solve": perf_counter() - wall, "cpu_time": process_time() - cpu}
@@ -52,6 +74,7 @@ def run_case(
         "objective": info.objective_function_value,
         "cost": cost,
         "lower_bound": info.mip_dual_bound,
+        **first_bounds(instance, bounds, without),
         "nodes": info.mip_node_count,
         "iterations": info.simplex_iteration_count,
         "time_limit": time_limit,

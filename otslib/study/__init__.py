@@ -1,7 +1,14 @@
 """Section IV: running many instances, storing the runs, and making the tables."""
 
 from otslib.study.checks import conflicts, greedy_errors
-from otslib.study.folder import Study, all_lines_runs, ingredient_runs, load_study, shipped_study
+from otslib.study.folder import (
+    Study,
+    all_lines_runs,
+    ingredient_runs,
+    load_study,
+    shipped_study,
+    solver_help_runs,
+)
 from otslib.study.report import write_report
 from otslib.study.runner import run_study
 from otslib.study.statistics import paired_ratio, shifted_geometric_mean, speed_up
@@ -21,6 +28,7 @@ __all__ = [
     "run_study",
     "shifted_geometric_mean",
     "shipped_study",
+    "solver_help_runs",
     "speed_up",
     "table",
     "write_report",

@@ -197,6 +197,11 @@ def ingredient_runs(deepened: bool = False) -> pd.DataFrame:
     return runs.drop_duplicates(["instance", "without"], keep=keep, ignore_index=True)
 
 
+def solver_help_runs() -> pd.DataFrame:
+    """Our MILP runs ``without`` parts of HiGHS, or with each big-M times a ``factor``."""
+    return pd.read_csv(DATA / "solver_help.csv")
+
+
 def part_folder(folder: Path, part: str) -> Path:
     return folder if part == MAIN else folder / part
 
