@@ -191,13 +191,14 @@ run in the same hour. So repeat a small gain on a quiet machine before you cite 
 # %% [markdown]
 # ## Why is our gain smaller?
 #
-# This section is about the table's first row. Our bounds match the paper's, and that row has the paper's limit of an hour.
-# So neither explains the difference.
+# This section is about the main claim, that BT-RC-H(4) is faster than SP-OC. Our mean ranges match the paper's, and both
+# methods had the paper's limit of an hour. So neither the bounds nor the limit is a likely cause.
 #
 # ### The slowest runs
 #
 # In the paper, most of SP-OC's mean comes from the few runs that used the whole hour. Split each mean in
-# two: the seconds that come from unsolved runs, and the rest.
+# two: the seconds of the unsolved runs, and those of the solved ones, each divided by all 100 instances. `theirs` and
+# `ours` are the paper's Table III and our own.
 
 # %%
 pair = ["SP-OC", "BT-RC-H(4)"]
@@ -227,13 +228,14 @@ for the other.
 # too, by {term}`presolve` and by adding {term}`cuts <cut>`. If it got as far by itself, Algorithm 1 would have nothing
 # left to gain.
 #
-# We stored runs of the MILP alone, on the study's first 20 instances and with a limit of 120 s. Beside our two methods
-# stand two worse ones: SP-OC with every big-M multiplied by 10, and by 100. The columns are:
+# We stored further runs, on the study's first 20 instances and with a limit of 120 s. Their times are the MILP's alone,
+# without the tightening. Beside our two methods stand two worse ones: SP-OC with every big-M multiplied by 10, and by
+# 100. The columns are:
 #
 # - **Relaxation**: how far the cost of the {term}`relaxation` lies below the optimum, as a mean over the instances.
 # - **Root**: the same for HiGHS's own lower bound at the first {term}`node`, after presolve and cuts.
-# - **Time**: the {term}`shifted geometric mean` (SGM) of the MILP's time, divided by SP-OC's, with its 95% interval.
-#   Below 1 is faster. An unsolved run counts as 120 s.
+# - **Speed-up**: the {term}`shifted geometric mean` (SGM) of SP-OC's times, divided by this row's, with its 95% interval.
+#   Below 1 is slower than SP-OC. An unsolved run counts as 120 s.
 
 # %% tags=["hide-input"]
 trials = study.solver_help_runs().set_index("instance")
@@ -250,21 +252,21 @@ def case(method, without="nothing", factor=1):
 
 
 def with_interval(estimate):
-    return "{:.1f} ({:.1f} to {:.1f})".format(*estimate)
+    return "{:.2f} ({:.2f} to {:.2f})".format(*estimate)
 
 
 tight, plain = case("BT-RC-H(4)"), case("SP-OC")
 ladder = {"BT-RC-H(4)": tight, "SP-OC": plain}
 ladder |= {f"M × {k}": case("SP-OC", factor=k) for k in (10, 100)}
-slower = {
-    name: study.paired_ratio(runs.time, plain.time)
+faster = {
+    name: study.paired_ratio(plain.time, runs.time)
     for name, runs in ladder.items()
 }
 rows = {
     name: {
         "Relaxation": f"{runs.relaxation_gap.mean():.1f}%",
         "Root": f"{runs.root_bound_gap.mean():.1f}%",
-        "Time": "1" if runs is plain else with_interval(slower[name]),
+        "Speed-up": "1" if runs is plain else with_interval(faster[name]),
         "Unsolved": runs.unsolved.sum(),
     }
     for name, runs in ladder.items()
@@ -276,26 +278,28 @@ worst_case = ladder["M × 100"]
 unmoved = np.isclose(plain.relaxation, worst_case.relaxation).sum()
 assert tight.root_bound_gap.mean() < plain.root_bound_gap.mean() / 3
 assert unmoved > len(plain) / 2
-assert slower["M × 10"].low < 1 < slower["M × 10"].high
+assert faster["M × 10"].low < 1 < faster["M × 10"].high
 Markdown(rf"""
-They do reach it. HiGHS closes about half of the distance by itself, with either method. So BT-RC-H(4) still starts
+The tighter bounds do reach the solver. With either method, HiGHS's root makes up about half of what the relaxation
+lacks. So BT-RC-H(4) still starts
 {tight.root_bound_gap.mean():.1f}% below the optimum, where SP-OC starts {plain.root_bound_gap.mean():.1f}% below.
 
-But HiGHS's time depends only weakly on the big-Ms. Ten times larger ones show no loss, and a hundred times larger ones
-take {slower["M × 100"].value:.1f} times as long. The first column says why larger ones do so little harm. On {unmoved} of the
-{len(plain)} instances, SP-OC's relaxation is no higher than with a hundred times its big-Ms. It is already that of a
-grid with no angles, as in [](03_big_m.ipynb), and it cannot fall further.
+But within this limit, larger big-Ms slow HiGHS only modestly. Ten times larger ones show no clear slowdown, though
+{ladder["M × 10"].unsolved.sum() - plain.unsolved.sum()} more runs end unsolved. A hundred times larger ones take
+{1 / faster["M × 100"].value:.1f} times as long. The first column suggests one reason. On {unmoved} of the {len(plain)}
+instances, SP-OC's relaxation is no higher than with a hundred times its big-Ms. It is already that of a grid with no
+angles, as in [](03_big_m.ipynb), and cannot fall further. Only the root's bound still weakens.
 """)
 
 # %% [markdown]
 # ### Does HiGHS's own help hide the gain?
 #
 # If it does, the gain should grow when we turn that help off. We can turn off three things: presolve, the cuts at
-# the nodes below the root, and the {term}`heuristics <heuristic>` that look for good topologies. Each row below compares
-# the two methods under the same settings.
+# the nodes below the root (*node cuts*), and the {term}`heuristics <heuristic>` that look for good topologies. Each row
+# below compares the two methods under the same settings.
 #
 # - **SGM** and **Unsolved** read: SP-OC / BT-RC-H(4).
-# - **Speed-up** is the ratio of those two SGMs. It leaves out the time for tightening, so it is not the last chapter's.
+# - **Speed-up** is the ratio of those two SGMs, as above.
 # - **Nodes** is the same ratio for the number of nodes, on the instances that both methods solved. The time limit
 #   cuts none of those runs short.
 
@@ -322,11 +326,12 @@ in_time, in_nodes = map(pd.DataFrame, zip(*gains.values(), strict=True))
 for estimates in (in_time, in_nodes):
     assert (estimates.low <= estimates.value[0]).all()
 assert in_time.value.idxmin() == len(in_time) - 1
+assert list(gains)[in_nodes.value.idxmax()] == "node cuts"
 Markdown(rf"""
-No row shows a clearly larger gain than the first. Without presolve both methods slow down, and the speed-up stays between
-{in_time.value.min():.1f} and {in_time.value.max():.1f} in every row. It is smallest with all three turned off. The
-best case for the idea is the row without node cuts, where SP-OC needs {in_nodes.value.max():.1f} times the nodes. But
-its interval is wide, and holds the first row's {in_nodes.value[0]:.1f}.
+No row shows a clearly larger gain than the first. The speed-up stays between {in_time.value.min():.1f} and
+{in_time.value.max():.1f}, and it is smallest with all three turned off. The best sign of a hidden gain is in the row
+without node cuts, where SP-OC needs {in_nodes.value.max():.1f} times the nodes. But that interval is wide, and includes
+the first row's {in_nodes.value[0]:.1f}.
 
 This test has limits. It has {len(plain)} instances. The time limit pulls each speed-up towards 1, the more so the more runs
 are unsolved, and the node counts cover only the easier instances. And HiGHS has no switch for its cuts at the root.
@@ -335,13 +340,13 @@ are unsolved, and the node counts cover only the easier instances. And HiGHS has
 # %% [markdown]
 # ### What is explained, and what is not
 #
-# The difference lies in the slowest runs: the paper's SP-OC fails on a group of instances that its BT-RC-H(4) solves,
-# and ours does not. The tightening is not at fault, since it gives HiGHS a far better start. HiGHS just turns that start
-# into little time, and the parts of it that we can turn off do not seem to be the cause.
+# Most of the difference lies in the slowest runs: the paper's SP-OC fails on a group of instances that its BT-RC-H(4)
+# solves, and ours does not. The tightening works, since it gives HiGHS a far higher bound to start from. But HiGHS saves
+# little time by it, and the parts of HiGHS that we can turn off do not seem to be the cause.
 #
-# Why Gurobi 9.1.2 gains so much more is unexplained. It may be the solver, or it may be the paper's instances, whose
-# random trees may be drawn in another way than ours. Running Gurobi on our instances would tell the two apart, but the
-# licence that comes with `gurobipy` does not let us publish its times.
+# Why the paper's SP-OC meets such a group is unexplained. It may be the solver, Gurobi 9.1.2. Or it may be the
+# instances, whose spanning trees of fixed lines may be drawn in another way than ours. Running that solver on our
+# instances would tell the two apart, but the licence that comes with `gurobipy` does not let us publish Gurobi's times.
 #
 # ## The greedy heuristic
 #
