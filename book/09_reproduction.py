@@ -319,6 +319,7 @@ for without in trials.without.unique():
         "Nodes": with_interval(gains[without][1]),
         "Unsolved": f"{slow.unsolved.sum()} / {fast.unsolved.sum()}",
     }
+rows["all three"] = rows.pop("presolve, node cuts and heuristics")
 pd.DataFrame(rows).T.rename_axis(columns="Turned off")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
