@@ -40,12 +40,10 @@ def with_options(model: linopy.Model, options: dict[str, Any]) -> highspy.Highs:
     return solver
 
 
-def first_bounds(
-    instance: otslib.Instance, bounds: otslib.Bounds, without: str
-) -> dict[str, float]:
+def first_bounds(model: linopy.Model, relaxation: linopy.Model, without: str) -> dict[str, float]:
     """The lower bound of the plain relaxation, and HiGHS's own just before it first branches."""
-    plain = highs.load(otslib.ots_model(instance, bounds, relaxed=True))
-    root = with_options(otslib.ots_model(instance, bounds), WITHOUT[without] | {"mip_max_nodes": 1})
+    plain = highs.load(relaxation)
+    root = with_options(model, WITHOUT[without] | {"mip_max_nodes": 1})
     highs.run(plain)
     highs.run(root)
     return {
@@ -74,7 +72,7 @@ def run_case(
         "objective": info.objective_function_value,
         "cost": cost,
         "lower_bound": info.mip_dual_bound,
-        **first_bounds(instance, bounds, without),
+        **first_bounds(model, otslib.ots_model(instance, bounds, relaxed=True), without),
         "nodes": info.mip_node_count,
         "iterations": info.simplex_iteration_count,
         "time_limit": time_limit,
