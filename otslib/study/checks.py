@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from otslib.study.folder import Study
+from otslib.study.folder import Study, processors
 
 ROUNDING = 1e-6  # relative
 
@@ -29,6 +29,13 @@ def conflicts(study: Study) -> list[str]:
             ):
                 found.append(f"{start} claims that {run.cost:.4f} is optimal, {evidence}.")
     return found
+
+
+def split_instances(study: Study) -> list[int]:
+    """The instances whose methods were not all timed on the same kind of processor."""
+    runs = study.at(study.settings.time_limit).runs
+    kinds = processors(study, runs).groupby(runs.instance).nunique()
+    return kinds.index[kinds > 1].tolist()
 
 
 def greedy_errors(study: Study) -> pd.Series:

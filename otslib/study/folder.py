@@ -139,11 +139,18 @@ def describe(study: Study, methods: Sequence[str], instances: Collection[int]) -
         facts[-1] += " (SCIP for NATIVE, with products)"
     elif "NATIVE" in methods and settings.solver == "highs":
         facts[-1] += " (SCIP for NATIVE)"
+    if (kinds := processors(study, runs[runs.instance.isin(instances)]).nunique()) > 1:
+        facts.append(f"timed on {kinds} kinds of processor")
     if infeasible := len(set(runs.instance[runs.status == "infeasible"]) & set(instances)):
         facts.append(f"{infeasible} proved infeasible, which counts as solved")
     if failed := runs.instance[runs.status == FAILED].nunique():
         facts.append(f"{failed} left out because a run failed")
     return f"{kind}: {', '.join(facts)}."
+
+
+def processors(study: Study, runs: pd.DataFrame) -> pd.Series:
+    """The kind of processor that timed each of these runs. NaN for a run that failed."""
+    return runs.environment.map(dict(enumerate(e.get("processor") for e in study.environments)))
 
 
 def load_study(folder: str | Path) -> Study:

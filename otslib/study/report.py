@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from otslib.errors import InputError
+from otslib.errors import InputError, listing
 from otslib.files.writing import csv_text, write_whole
 from otslib.methods.names import FAST, PROPOSED
 from otslib.study import typesetting
-from otslib.study.checks import conflicts, greedy_errors
+from otslib.study.checks import conflicts, greedy_errors, split_instances
 from otslib.study.folder import Study
 from otslib.study.outcomes import disturbed
 from otslib.study.profiles import TABLE_METHODS
@@ -108,4 +108,9 @@ def _findings(study: Study) -> list[str]:
     found += [f"Instance {r.instance}: {r.method} failed. {r.notes}" for r in failed.itertuples()]
     if count := disturbed(study.runs).sum():
         found.append(f"Runs timed on a busy machine, with under 90% of a processor: {count}.")
+    if split := split_instances(study):
+        found.append(
+            "Instances whose methods were timed on different kinds of processor, "
+            f"which skews the speed-ups in seconds: {listing(split)}."
+        )
     return [typesetting.markdown_text(line) for line in found]

@@ -1,6 +1,7 @@
 """Writing to a study folder, so that a stop at any moment loses no finished run."""
 
 import json
+import logging
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -31,6 +32,8 @@ from otslib.study.folder import (
 from otslib.study.outcomes import comparable, depths
 from otslib.study.profiles import Part
 from otslib.study.runs_file import FAILED, HEADER, append_run, prepare_for_appending, used_products
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -120,11 +123,21 @@ class Store:
 
     def add(self, run: Mapping[str, Any], environment: Mapping[str, str] | None) -> None:
         if environment and environment not in self._environments:
+            self._warn_of_another_processor(environment["processor"])
             self._environments.append(environment)
             self._write_about()
         place = self._environments.index(environment) if environment else None
         limit = self.settings.time_limit
         append_run(self.folder / RUNS, {**run, "time_limit": limit, "environment": place})
+
+    def _warn_of_another_processor(self, name: str) -> None:
+        known = [environment.get("processor") for environment in self._environments]
+        if known and name not in known:
+            log.warning(
+                "This study began on %s, and now has runs from %s. Their seconds may not compare.",
+                known[0],
+                name,
+            )
 
     def _write_about(self) -> None:
         about = {

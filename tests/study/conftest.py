@@ -23,7 +23,8 @@ def made_up_study(tmp_path):
             "finished": "2026-01-01T00:00:00Z",
         }
         for number, method, changes in runs:
-            store.add(plain | {"instance": number, "method": method} | changes, None)
+            row = plain | {"instance": number, "method": method} | changes
+            store.add(row, row.get("environment"))
         return load_study(tmp_path)
 
     return make

@@ -1,0 +1,42 @@
+"""A study that moves to another machine says so, since seconds depend on the processor."""
+
+from otslib.study import table, write_report
+from otslib.study.checks import split_instances
+
+SP, BT = "SP-OC", "BT-RC-H(4)"
+OLD, NEW = ({"environment": {"processor": name}} for name in ("Old", "New"))
+UPGRADED = {"environment": {"processor": "Old", "numpy": "9"}}
+
+
+def test_new_packages_on_the_same_processor_need_no_remark(made_up_study, caplog):
+    study = made_up_study([(0, SP, OLD), (0, BT, UPGRADED)])
+    assert len(study.environments) == 2
+    assert "processor" not in write_report(study)
+    assert not caplog.records
+
+
+def test_a_move_between_instances_is_in_the_caption_and_warned_of_once(made_up_study, caplog):
+    made_up_study([(0, SP, OLD), (0, BT, OLD)])
+    study = made_up_study([(1, SP, NEW), (1, BT, NEW)])
+    assert caplog.text.count("began on Old, and now has runs from New") == 1
+    for caption in (table(study, 3).caption, study.curve()[0]):
+        assert "timed on 2 kinds of processor" in caption
+    assert "skews" not in write_report(study)
+
+
+def test_a_move_within_an_instance_is_reported(made_up_study):
+    study = made_up_study([(0, SP, OLD), (0, BT, OLD), (1, SP, OLD), (1, BT, NEW)])
+    assert "skews the speed-ups in seconds: 1." in write_report(study)
+
+
+def test_a_caption_counts_only_the_runs_behind_it(made_up_study):
+    failed = {"status": "error", "cost": None, "lower_bound": None}
+    runs = [(0, SP, OLD), (0, BT, OLD), (0, "FAST", NEW), (1, SP, NEW), (1, BT, failed)]
+    assert "processor" not in table(made_up_study(runs), 3).caption
+
+
+def test_deepening_elsewhere_splits_an_instance_at_the_longer_limit_only(made_up_study):
+    made_up_study([(0, SP, OLD | {"status": "time_limit", "time_solve": 100}), (0, BT, OLD)])
+    study = made_up_study([(0, SP, NEW | {"time_solve": 150})], limit=200)
+    assert split_instances(study) == [0]
+    assert split_instances(study.at(100)) == []
