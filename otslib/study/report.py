@@ -110,7 +110,7 @@ def _findings(study: Study) -> list[str]:
         found.append(f"Runs timed on a busy machine, with under 90% of a processor: {count}.")
     if split := split_instances(study):
         found.append(
-            "Instances whose methods were timed on different kinds of processor, "
-            f"which skews the speed-ups in seconds: {listing(split)}."
+            f"The methods of instance{'s' * (len(split) > 1)} {listing(split)} were timed on "
+            "different kinds of processor, which skews the speed-ups in seconds."
         )
     return [typesetting.markdown_text(line) for line in found]

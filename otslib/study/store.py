@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from tqdm import tqdm
 
 from otslib.errors import InputError
 from otslib.files.loading import load_network
@@ -133,11 +134,9 @@ class Store:
     def _warn_of_another_processor(self, name: str) -> None:
         known = [environment.get("processor") for environment in self._environments]
         if known and name not in known:
-            log.warning(
-                "This study began on %s, and now has runs from %s. Their seconds may not compare.",
-                known[0],
-                name,
-            )
+            text = "This study began on %s, and now has runs from %s. Their times may not compare."
+            with tqdm.external_write_mode():  # or it would land on the progress bar's line
+                log.warning(text, known[0], name)
 
     def _write_about(self) -> None:
         about = {

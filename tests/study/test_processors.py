@@ -26,7 +26,7 @@ def test_a_move_between_instances_is_in_the_caption_and_warned_of_once(made_up_s
 
 def test_a_move_within_an_instance_is_reported(made_up_study):
     study = made_up_study([(0, SP, OLD), (0, BT, OLD), (1, SP, OLD), (1, BT, NEW)])
-    assert "skews the speed-ups in seconds: 1." in write_report(study)
+    assert "The methods of instance 1 were timed on different kinds" in write_report(study)
 
 
 def test_a_caption_counts_only_the_runs_behind_it(made_up_study):

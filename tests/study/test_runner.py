@@ -1,5 +1,6 @@
 """The runner's rules, with a made-up worker and clock in place of Dask and the solver."""
 
+import logging
 from contextlib import nullcontext
 
 import pytest
@@ -13,7 +14,7 @@ from otslib.study import cluster, run_study, write_report
 def run(tmp_path, monkeypatch):
     """Runs a study in which each run takes the next (wall, CPU) seconds."""
 
-    def study(timings, **options):
+    def study(timings, environment=None, **options):
         now, timings = [0.0], iter(timings)
 
         def completed(_client, _function, next_task):
@@ -21,7 +22,7 @@ def run(tmp_path, monkeypatch):
                 wall, cpu = next(timings)
                 now[0] += wall
                 row = {"status": "optimal", "time_solve": wall, "cpu_time": cpu, "notes": []}
-                yield task[0], (row, None)
+                yield task[0], (row, environment)
 
         monkeypatch.setattr(clock, "perf_counter", lambda: now[0])
         monkeypatch.setattr(cluster, "completed", completed)
@@ -55,3 +56,11 @@ def test_no_run_starts_that_might_outlast_the_budget(run, caplog):
 def test_a_budget_must_be_positive(run, budget):
     with pytest.raises(otslib.InputError, match="budget must be a positive"):
         run([], budget=budget)
+
+
+def test_a_warning_gets_its_own_line_beside_the_progress_bar(run, capsys, monkeypatch):
+    monkeypatch.setattr(logging.root, "handlers", [])  # as on the command line
+    run([(1, 1)], {"processor": "Old"}, instances=1)
+    run([(1, 1)], {"processor": "New"}, instances=2, progress=True)
+    lines = capsys.readouterr().err.splitlines()
+    assert any(line.startswith("This study began on Old") for line in lines)
