@@ -42,7 +42,15 @@ def environment(solver: str) -> dict[str, str]:
 
 
 def _processor() -> str:
-    with suppress(OSError):  # on Linux, platform.processor() says next to nothing
-        if name := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
-            return name[1]
+    with suppress(OSError, KeyError):  # on Linux, platform.processor() says next to nothing
+        return _named_in(Path("/proc/cpuinfo").read_text())
     return platform.processor()
+
+
+def _named_in(cpuinfo: str) -> str:
+    facts = dict(re.findall(r"^(.+?)\s*: (.+)$", cpuinfo, re.MULTILINE))
+    name: str = facts["model name"]
+    if re.search(r"\d", name) or "cpu family" not in facts:
+        return name
+    # Virtual machines give processors of several generations one bare name, such as "AMD EPYC".
+    return f"{name} (family {facts['cpu family']}, model {facts['model']})"

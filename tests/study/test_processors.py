@@ -1,7 +1,10 @@
 """A study that moves to another machine says so, since seconds depend on the processor."""
 
+import pytest
+
 from otslib.study import table, write_report
 from otslib.study.checks import split_instances
+from otslib.study.worker import _named_in
 
 SP, BT = "SP-OC", "BT-RC-H(4)"
 OLD, NEW = ({"environment": {"processor": name}} for name in ("Old", "New"))
@@ -40,3 +43,16 @@ def test_deepening_elsewhere_splits_an_instance_at_the_longer_limit_only(made_up
     study = made_up_study([(0, SP, NEW | {"time_solve": 150})], limit=200)
     assert split_instances(study) == [0]
     assert split_instances(study.at(100)) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "stored"),
+    [
+        ("AMD EPYC", 25, "AMD EPYC (family 25, model 1)"),
+        ("AMD EPYC", 26, "AMD EPYC (family 26, model 1)"),
+        ("AMD EPYC 7763 64-Core Processor", 25, "AMD EPYC 7763 64-Core Processor"),
+    ],
+)
+def test_generations_that_share_a_bare_name_are_told_apart(name, family, stored):
+    core = f"cpu family\t: {family}\nmodel\t\t: 1\nmodel name\t: {name}\npower management:\n\n"
+    assert _named_in(2 * core) == stored
