@@ -34,7 +34,7 @@ from otslib import plots, study
 plots.use_style()
 bounds = study.shipped_study("bounds")  # the tightening alone, with no MILP
 main = study.shipped_study("main")  # whole runs, with their times
-long = study.shipped_study("long")  # the same, with an hour for three methods
+long = study.shipped_study("long")  # an hour for SP-OC, BT-RC-H(4) and our FAST
 
 # %% [markdown]
 # ## The experiment
@@ -50,10 +50,12 @@ instance. Every method gets the same instances and one processor core. A run is 
 {{term}}`optimality gap` falls to {main.settings.gap:.2%}, and **unsolved** if the {{term}}`time limit` stops it first.
 
 Three things differ from the paper. The instances are our own draw, from the seed {main.settings.seed}, which was
-fixed before any run. The solver is {{term}}`HiGHS`, not {{term}}`Gurobi`. And of the paper's methods, only the two
-of the main comparison get its time limit of an hour. The others get {main.settings.time_limit:.0f} s. So expect the *bounds* to match the paper's, and the *times* to differ.
+fixed before any run. The solver is {{term}}`HiGHS`, not {{term}}`Gurobi`. And the runs of Tables I and II
+have a time limit of {main.settings.time_limit:.0f} s, where the paper's have an hour. Our main comparison, in Table III, does get the hour.
+So expect the *bounds* to match the paper's, and the *times* to differ.
 
-The runs take hours, so they are stored with the book. [](reference/rerunning.md) shows how they are timed, and how to
+The runs take over a day, so they are stored with the book. They were shared among three kinds of processor, but in
+Tables I and II all methods had the same kind on each instance. [](reference/rerunning.md) shows how they are timed, and how to
 repeat them.
 """)
 
@@ -146,15 +148,42 @@ def beside_the_paper(runs, number):
 beside_the_paper(main, 1)
 
 # %% [markdown]
-# Our Tables I and II use fewer instances than the figure above, so their ranges differ a little from it.
-#
-# Do not compare our time or count with the paper's beside it: the solver, the limit and the number of instances all
-# differ. Compare down a column. The paper's T ots falls steeply from SP-OC to the last row, and ours hardly falls.
-#
+# Do not compare our time or count with the paper's beside it: the solver and the limit differ. Compare down a column.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+measured = study.table(main, 1).frame.combine_first(study.table(main, 2).frame)
+
+
+def fall(column, start, end, unit=""):
+    here, there = (
+        f"from {frame[column][start]:.0f} to {frame[column][end]:.0f}{unit}"
+        for frame in (measured, printed)
+    )
+    return f"{there} in the paper, and {here} in our runs"
+
+
+one_round = measured.time_solve[study.paper_table(1).frame.index]
+assert one_round.min() > 0.85 * one_round["SP-OC"]
+Markdown(rf"""
+From BT-RC-N(1) to BT-RC-H(1), only the cap changes. T ots then goes {fall("time_solve", "BT-RC-N(1)", "BT-RC-H(1)", " s")}.
+Under our limit, no row is far below SP-OC: one iteration saves HiGHS little time, whichever cap it has.
+""")
+
+# %% [markdown]
 # ## Table II: what more iterations do
 
 # %%
 beside_the_paper(main, 2)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+assert set(measured.time_solve.nsmallest(2).index) == {
+    "BT-RC-H(3)",
+    "BT-RC-H(4)",
+}
+Markdown(rf"""
+Repeating BT-RC does help. From one iteration to four, T ots goes {fall("time_solve", "BT-RC-H(1)", "BT-RC-H(4)", " s")}.
+The price is {measured.time_bounds["BT-RC-H(4)"] - measured.time_bounds["BT-RC-H(1)"]:.0f} s more of T bnd.
+""")
 
 # %% [markdown]
 # ## How sure are these differences?
@@ -172,25 +201,47 @@ beside_the_paper(main, 2)
 # Another draw of instances would give another figure. To see how different, `study.speed_up` draws a new set of the
 # same size from our own instances, in which one may come up several times. It works out the speed-up on that set, and
 # does so again and again. The middle 95% of the results is the {term}`confidence interval`.
+#
+# Seconds also depend on the machine. So each run counts its {term}`work` too: the *simplex iterations* of its MILP, which
+# are the basic steps of the LP solver inside HiGHS, not the iterations of Algorithm 1. A solved run takes the same
+# number on a fast machine as on a slow one. The **speed-up in work** is the same ratio of SGMs, with thousands of simplex
+# iterations in place of seconds. It leaves out the tightening, and an unsolved run counts with the work done by the limit.
 
 # %%
 tightened = [method for method in bounds.plan if method != "SP-OC"]
-gains = study.table(main, 1).frame.combine_first(study.table(main, 2).frame)
-gains = gains.loc[tightened, ["speed_up", "speed_up_low", "speed_up_high"]]
+in_seconds, in_work = (
+    pd.DataFrame(
+        [study.speed_up(main, method, work=work) for method in tightened],
+        tightened,
+    )
+    for work in (False, True)
+)
 
-# %% mystnb={"figure": {"caption": "Each method's SGM speed-up over SP-OC, with its 95% interval, on the instances of Tables I and II. To the right of the line at 1, a method is faster.", "name": "case-study-3"}, "image": {"alt": "A dot with an error bar for each of twelve methods. Most dots lie a little to the right of a vertical line at 1, and the bars overlap each other."}} tags=["hide-input"]
-_, ax = plt.subplots(figsize=(6, 4))
+# %% mystnb={"figure": {"caption": "Each method's SGM speed-up over SP-OC in the runs of Tables I and II, with its 95% interval. To the right of the line at 1, a method is faster, or needs less work.", "name": "case-study-3"}, "image": {"alt": "Two dots with error bars for each of twelve methods, one for seconds and one for work. Most lie a little to the right of a vertical line at 1. Those of BT-RC-H(3) and BT-RC-H(4) lie furthest right, and work lies further right than seconds."}} tags=["hide-input"]
+_, ax = plt.subplots(figsize=(6, 4.8))
 ax.axvline(1, color="black", lw=0.8)
-ax.hlines(gains.index, gains.speed_up_low, gains.speed_up_high, "C0")
-ax.scatter(gains.speed_up, gains.index, 22, "C0")
-ax.set(xlabel="SGM speed-up over SP-OC")
+places = np.arange(len(tightened))
+for gain, shift, color, marker, label in (
+    (in_seconds, -0.15, "C0", "o", "in seconds"),
+    (in_work, 0.15, "C1", "s", "in work"),
+):
+    ax.hlines(places + shift, gain.low, gain.high, color)
+    ax.scatter(
+        gain.value, places + shift, 22, color, marker=marker, label=label
+    )
+ax.set(xlabel="SGM speed-up over SP-OC", yticks=places, yticklabels=tightened)
 ax.invert_yaxis()
+ax.legend(loc="upper right")
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+assert (in_work.value > in_seconds.value).all()
 Markdown(rf"""
-Of the {len(gains)} intervals, {(gains.speed_up_low > 1).sum()} lie wholly above 1, so those methods show a gain. Do not
-rank neighbouring rows by eye: [](09_reproduction.ipynb) tests them in pairs.
+An interval that lies wholly above 1 shows a gain. Of the {len(tightened)} methods, {(in_seconds.low > 1).sum()} show one in
+seconds, and {(in_work.low > 1).sum()} in work. BT-RC-H(4)'s SGM speed-up is {in_seconds.value["BT-RC-H(4)"]:.2f} in seconds and
+{in_work.value["BT-RC-H(4)"]:.2f} in work. Every method gains more in work than in seconds, partly because its seconds include the
+tightening. Where two intervals overlap, this figure cannot rank their methods. [](09_reproduction.ipynb) compares some
+pairs directly.
 """)
 
 # %% [markdown]
@@ -198,25 +249,36 @@ rank neighbouring rows by eye: [](09_reproduction.ipynb) tests them in pairs.
 #
 # The last comparison is of three approaches. The paper calls SP-OC "Fattahi", after {cite:t}`fattahi2019bound`, and
 # BT-RC-H(4) "Proposed". Its row "Gurobi" is our {term}`NATIVE`: the solver gets model (1), and no big-M. HiGHS cannot
-# take that model, so it goes to {term}`SCIP`. Here *Time* is T bnd and T ots together. SP-OC and
-# BT-RC-H(4) have the full hour. NATIVE has not, so do not compare its time with theirs.
+# take that model, so it goes to {term}`SCIP`, with an {term}`indicator constraint` for each switch.
+#
+# Here *Time* is T bnd and T ots together. Each run of SP-OC or BT-RC-H(4) that was unsolved above is redone with the full
+# hour. NATIVE keeps the short limit, and most of its runs end there. So its mean looks low, but would grow with an hour.
 
 # %%
-beside_the_paper(long, 3)
+native = f"NATIVE (our limit: {long.reached(['NATIVE']):.0f} s)"
+beside_the_paper(long, 3).rename({"NATIVE": native})
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 third, paper_time = study.table(long, 3), study.paper_table(3).frame.time
 ratio = study.speed_up(long, "BT-RC-H(4)", geometric=False)
 unsolved, count = third.frame.unsolved, len(third.instances)
-with_products = """These NATIVE runs gave SCIP the products of (1b) as they stand. `otslib.solve` gives it an
-{term}`indicator constraint` for each, which is nearer to what Gurobi does. So this row is no fair test of the paper's."""
+work = study.speed_up(long, "BT-RC-H(4)", geometric=False, work=True)
+assert not unsolved[["SP-OC", "BT-RC-H(4)"]].any()
+assert ratio.low < work.value < ratio.high
+assert unsolved["NATIVE"] > count / 2
 Markdown(rf"""
 **Our result.** With the limit of an hour, SP-OC's mean time is {ratio.value:.1f} times that of
 BT-RC-H(4), with a 95% interval of {ratio.low:.1f} to {ratio.high:.1f}. Of the {count} instances, SP-OC solves
 {count - unsolved["SP-OC"]} and BT-RC-H(4) solves {count - unsolved["BT-RC-H(4)"]}. In the paper the ratio is
 {paper_time["SP-OC"] / paper_time["BT-RC-H(4)"]:.1f}. The next chapter asks why.
 
-In its {long.reached(["NATIVE"]):.0f} s, NATIVE solves {count - unsolved["NATIVE"]} of the instances. {with_products if "products" in third.caption else ""}
+This is a ratio of plain means, as in the paper. The slowest runs rule it, so it is another figure than the SGM speed-ups
+above. Some of those runs had another processor than the rest of their instance, so we check it in work. The ratio
+of mean work is much the same: {work.value:.1f}, with an interval of {work.low:.1f} to
+{work.high:.1f}. All these runs are solved, so that figure holds on any machine with this version of HiGHS.
+
+In its {long.reached(["NATIVE"]):.0f} s, NATIVE solves {count - unsolved["NATIVE"]} of the instances. SP-OC solves {count - measured.unsolved["SP-OC"]:.0f} in that time,
+though with another solver.
 """)
 
 # %% [markdown]

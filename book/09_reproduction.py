@@ -43,7 +43,8 @@ paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
 # When has a number been reproduced?
 #
 # Our instances are another random draw than the paper's, so even a perfect copy of its method gives other means. We
-# call a mean $\Delta^M$ or $\Delta^L$ reproduced if it is within 3 percentage points of the paper's.
+# call a mean $\Delta^M$ or $\Delta^L$ reproduced if it is within 3 percentage points of the paper's. That leaves room
+# for the luck of both draws, and for the paper's rounding to whole percents.
 #
 # How far could our own mean move with a new draw? Take $n$ instances, whose values have the standard deviation $s$.
 # Their mean has the **standard error** $s/\sqrt{n}$, which pandas calls `sem`. Its 95% {term}`confidence interval`
@@ -74,6 +75,11 @@ for ax, (name, miss) in zip(axes, misses.items(), strict=True):
     ax.set(xlabel=f"{name}, ours minus the paper's (points)", xlim=(-5, 5))
 axes[0].invert_yaxis()
 plt.show()
+
+# %% [markdown]
+# The paper also claims gains. A gain is the fall in $\Delta^M$ from one method to another. It is **paired**: we subtract
+# on each instance, and then find the mean and its interval. It counts as reproduced if that interval lies above zero,
+# and the mean is within 3 points of the paper's.
 
 
 # %% tags=["hide-input"]
@@ -109,22 +115,20 @@ HEAD = ["| Claim | The paper's | Ours | Verdict |", "|---|---|---|---|"]
 Markdown("\n".join([f"Over {len(delta_m)} instances:\n", *HEAD, *rows]))
 
 # %% [markdown]
-# A gain is the fall in $\Delta^M$ from the first method to the second. It is **paired**: we subtract on each instance,
-# and then find the mean and its interval. It counts as reproduced if that interval lies above zero, and the mean is
-# within 3 points of the paper's.
-#
 # ## Claims about time
 #
 # Times need more care. We take the ratio of mean times, as the paper does, with a 95% {term}`confidence interval` as in
-# the last chapter. It is not the SGM speed-up, so a small gain may show in one and not in the other. If the slower
-# method leaves most instances unsolved, the ratio measures the time limit more than the method. The rule below gives
-# the verdict, from the ends of our interval and the ratio that the paper claims.
+# the last chapter. It is not the SGM speed-up, so a small gain may show in one and not in the other.
+#
+# Only our first ratio has the paper's limit of an hour. The shorter limit of the others pulls them towards 1, so a gain
+# that is small or not shown there may be larger with an hour. And if the slower method leaves most instances unsolved,
+# the ratio measures the limit more than the method.
+#
+# The rule below gives the verdict, from the ends of our interval and the ratio that the paper claims.
 
 
 # %%
-def judge(ratio, claimed, instances, share_unsolved):
-    if instances < 20:
-        return "too few runs to say"
+def judge(ratio, claimed, share_unsolved):
     if ratio.high < 1:
         return "**the opposite holds**"
     if ratio.low <= 1:
@@ -150,15 +154,15 @@ for runs, fast, slow in (
     (main, "BT-RC-H(1)", "SP-RC-H(4)"),
 ):
     ratio = study.speed_up(runs, fast, slow, geometric=False)
-    statuses = runs.by_method("status")[[fast, slow]].dropna()
-    cut_off = statuses[slow] == "time_limit"
-    count, claimed = len(cut_off), total[slow] / total[fast]
-    said = judge(ratio, claimed, count, cut_off.mean())
-    low = f"{ratio.low:.2f}" if round(ratio.low, 1) == 1 else f"{ratio.low:.1f}"
-    spread = f" ({low} to {ratio.high:.1f})" if ratio.low > 0 else ""
+    cut_off = runs.by_method("status")[slow] == "time_limit"
+    claimed = total[slow] / total[fast]
+    said = judge(ratio, claimed, cut_off.mean())
+    # The verdict turns on whether the interval reaches 1, so rounding must not hide it.
+    digits = 1 if ratio.low > 1.2 else 3 if round(ratio.low, 2) == 1 else 2
+    value, low, high = (f"{end:.{digits}f}" for end in ratio)
     rows.append(
-        f"| {fast} is faster than {slow} | {claimed:.1f}× | {ratio.value:.1f}×"
-        f"{spread}, {count} instances, {runs.settings.time_limit:.0f} s | {said} |"
+        f"| {fast} is faster than {slow} | {claimed:.1f}× | {value}× "
+        f"({low} to {high}) | at {runs.settings.time_limit:.0f} s, {said} |"
     )
 ours, theirs = study.table(long, 3).frame, study.paper_table(3).frame
 for claim, method, holds in (
@@ -168,27 +172,12 @@ for claim, method, holds in (
     left = ours.unsolved[method]
     cells = f"{theirs.unsolved[method]} unsolved | {left} unsolved"
     rows.append(f"| {method} {claim} | {cells} | {verdict(holds(left))} |")
-Markdown("\n".join([*HEAD, *rows]))
-
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-# The parts bounds and main timed the very same tightenings, at different hours.
-twice = main.runs.merge(
-    bounds.runs, on=["instance", "method"], suffixes=("", "_alone")
-).query("time_bounds_alone > 1")
-hour = pd.to_datetime(twice.finished).dt.floor("h")
-by_hour = (twice.time_bounds / twice.time_bounds_alone).groupby(hour)
-pace = by_hour.median()[by_hour.size() >= 5]
-Markdown(rf"""
-The first row is the result of [](08_case_study.ipynb). These verdicts are about HiGHS, and SCIP for NATIVE. They
-cannot refute a measurement on Gurobi.
-
-An interval allows for the luck of the draw, but not for a machine that changes its pace. On ours, the same work took up
-to {pace.max() / pace.min():.1f} times as long in one hour as in another, and the methods of one instance did not always
-run in the same hour. So repeat a small gain on a quiet machine before you cite it.
-""")
+Markdown("\n".join([f"Over {len(cut_off)} instances:\n", *HEAD, *rows]))
 
 # %% [markdown]
+# The first row is the result of [](08_case_study.ipynb). These verdicts are about HiGHS, and SCIP for NATIVE. They
+# cannot refute a measurement on Gurobi.
+#
 # ## Why is our gain smaller?
 #
 # This section is about the main claim, that BT-RC-H(4) is faster than SP-OC. Our mean ranges match the paper's, and both
@@ -216,9 +205,9 @@ times = long.by_method("time")[pair]
 slowest = times.nlargest(int(theirs.unsolved["SP-OC"]), "SP-OC").mean()
 Markdown(rf"""
 So most of the paper's gain rests on {theirs.unsolved["SP-OC"]} instances that SP-OC cannot solve in an hour, and BT-RC-H(4)
-can. Our runs have no such group. On our {theirs.unsolved["SP-OC"]} slowest instances for SP-OC, it takes
-{slowest["SP-OC"]:,.0f} s in the mean, and BT-RC-H(4) takes {slowest["BT-RC-H(4)"]:,.0f} s. What is hard for one is hard
-for the other.
+can. Our runs have no such group. On the {theirs.unsolved["SP-OC"]} instances where our SP-OC is slowest, it takes
+{slowest["SP-OC"]:,.0f} s in the mean, and BT-RC-H(4) takes {slowest["BT-RC-H(4)"]:,.0f} s. That ratio is only
+{slowest["SP-OC"] / slowest["BT-RC-H(4)"]:.1f}: what is hard for one is hard for the other.
 """)
 
 # %% [markdown]
@@ -359,9 +348,8 @@ errors, claims = study.greedy_errors(main), study.paper_claims()
 mean, largest = claims.greedy_error_mean, claims.greedy_error_max
 # The paper rounds to whole percents, so allow it half of one.
 close = abs(errors.mean() - mean) <= 1.96 * errors.sem() + 0.5
-said = verdict(close) if len(errors) >= 20 else "too few runs to say"
 rows = [
-    f"| Mean error | {mean:g}% | {mean_of(errors, '%')}, {len(errors)} instances | {said} |",
+    f"| Mean error | {mean:g}% | {mean_of(errors, '%')}, {len(errors)} instances | {verdict(close)} |",
     f"| Largest error | {largest:g}% | {errors.max():.1f}% | a maximum has no interval |",
 ]
 Markdown("\n".join([*HEAD, *rows]))

@@ -250,8 +250,8 @@ plt.show()
 
 # %% [markdown]
 # This comparison may flatter FAST. Its constants are tuned on other instances, from the seed 1, but parts of its design
-# came from trials on some of these. The two methods were also timed on different days, on a shared machine whose pace
-# drifts. So the table adds **fresh** instances, from the seed 3. They played no part in the design, and on each the two
+# came from trials on some of these. And on many of them the two methods were timed at different hours, on shared machines
+# whose pace drifts, which may favour either. So the table adds **fresh** instances, from the seed 3. They played no part in the design, and on each the two
 # methods ran one after the other.
 #
 # SGM is the {term}`shifted geometric mean` of the times, which a few slow runs cannot decide. Brackets hold 95% intervals.

@@ -6,7 +6,6 @@ from math import inf
 from otslib.clock import Clock
 from otslib.files.loading import DATA
 from otslib.study import run_study
-from otslib.study.profiles import PAPER_METHODS
 from solver_help import run_missing
 
 STUDIES = (
@@ -14,7 +13,6 @@ STUDIES = (
     ("book", DATA / "study", {"part": "main"}),
     ("paper", DATA / "study", {"methods": ["SP-OC", "BT-RC-H(4)", "FAST"]}),  # deepens these
     ("paper", DATA / "fresh", {"methods": ["BT-RC-H(4)", "FAST"], "seed": 3, "instances": 30}),
-    ("paper", DATA / "side_by_side", {"methods": [*PAPER_METHODS, "FAST"], "time_limit": 120}),
 )
 
 if __name__ == "__main__":

@@ -44,9 +44,7 @@ PROFILES = {
     "quick": {MAIN: Part(Settings(20, switchable_count=25), dict.fromkeys(PAPER_METHODS, 10))},
     "book": {
         "bounds": Part(Settings(120, bounds_only=True), dict.fromkeys(TIGHTENING_METHODS, 100)),
-        MAIN: Part(
-            Settings(120), dict.fromkeys(PAPER_METHODS, 25) | dict.fromkeys(CURVE_METHODS, 100)
-        ),
+        MAIN: Part(Settings(120), dict.fromkeys((*PAPER_METHODS, FAST), 100)),
         "long": Part(Settings(3600), dict.fromkeys((BASELINE, PROPOSED, FAST), 100)),
     },
     "paper": {MAIN: Part(Settings(3600), dict.fromkeys(PAPER_METHODS, 100))},
@@ -83,9 +81,7 @@ def choose_parts(
 
 
 def _plan(part: Part, instances: int | None, methods: list[str] | None) -> dict[str, int]:
-    most = max(part.plan.values())
-    wanted = instances or most
-    if methods is not None:
-        skipped = ["NATIVE"] if part.settings.bounds_only else []
-        return {method: wanted for method in methods if method not in skipped}
-    return {method: wanted if n == most else min(n, wanted) for method, n in part.plan.items()}
+    wanted = instances or max(part.plan.values())
+    names = part.plan if methods is None else methods
+    skipped = ["NATIVE"] if part.settings.bounds_only else []
+    return {method: wanted for method in names if method not in skipped}

@@ -14,6 +14,9 @@ import otslib
 from book.tools.headline import BLOCK, headlines
 from book.tools.refresh import with_install_cell
 from otslib import study
+from otslib.study.checks import split_instances
+from otslib.study.outcomes import disturbed
+from otslib.study.profiles import PROFILES
 
 ROOT = Path(__file__).parents[2]
 CHAPTERS = sorted({path.stem for path in (ROOT / "book").glob("[0-9]*.*")})
@@ -85,6 +88,22 @@ def test_fast_and_its_parts_agree_on_every_stored_instance():
 def test_the_readme_and_the_landing_page_state_what_the_shipped_runs_give():
     for page, block in headlines().items():
         assert BLOCK.search(page.read_text("utf-8"))[0] == block
+
+
+@pytest.mark.parametrize("part", PROFILES["book"])
+def test_the_shipped_study_holds_every_run_of_the_book_profile(part):
+    shipped, wanted = study.shipped_study(part), PROFILES["book"][part]
+    methods = list(wanted.plan)
+    assert shipped.by_method("status")[methods].count().to_dict() == wanted.plan
+    assert shipped.reached(methods) == wanted.settings.time_limit
+
+
+def test_the_shipped_times_are_undisturbed_and_come_with_their_work():
+    for part in ("main", "long"):
+        runs = study.shipped_study(part).runs
+        assert runs[["iterations", "cpu_time"]].notna().all(axis=None)
+        assert not disturbed(runs).any()
+    assert not split_instances(study.shipped_study("main"))
 
 
 @pytest.mark.parametrize("part", ["main", "bounds", "long", "fresh"])

@@ -90,6 +90,6 @@ def test_profiles_and_their_overrides():
         return {name: sum(p.plan.values()) for name, p in choose_parts(*options).items()}
 
     assert sizes("paper", None, None, None, {}) == {"main": 1400}
-    assert sizes("book", None, None, None, {}) == {"bounds": 1300, "main": 675, "long": 300}
-    assert sizes("book", "main", 30, None, {}) == {"main": 11 * 25 + 4 * 30}
+    assert sizes("book", None, None, None, {}) == {"bounds": 1300, "main": 1500, "long": 300}
+    assert sizes("book", "main", 30, None, {}) == {"main": 15 * 30}
     assert sizes("book", None, 2, ["native"], {"time_limit": 5}) == {"main": 2}

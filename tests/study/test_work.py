@@ -26,6 +26,6 @@ def test_a_stored_run_repeats_to_the_iteration(method):
     assert again.iterations > again.nodes > 0
 
 
-def test_a_shipped_run_repeats_to_the_node():
+def test_a_shipped_run_repeats_to_the_iteration():
     run, again = repeated(shipped_study(), 65, "BT-RC-H(4)")
-    assert again.nodes == run.nodes
+    assert (again.nodes, again.iterations) == (run.nodes, run.iterations)

@@ -1,9 +1,11 @@
 """The stored study, as it would have ended under each shorter time limit."""
 
+from dataclasses import replace
 from math import ceil, log10
 from typing import Any
 
 from otslib import study
+from otslib.study.tables import WORK_COLUMNS
 
 BASELINE, PROPOSED = "SP-OC", "BT-RC-H(4)"
 ROUND_NUMBERS = (1, 1.5, 2, 3, 4, 5, 6, 8)  # the slider's stops in each decade
@@ -33,8 +35,11 @@ def limits(longest: float) -> list[float]:
 
 
 def stop(runs: study.Study) -> dict[str, Any]:
+    table = study.table(runs, 3)
+    # A run that is cut short has no count of work, so that column would come and go.
+    times = table.frame.drop(columns=WORK_COLUMNS, errors="ignore")
     return {
         "limit": runs.settings.time_limit,
-        "table": study.table(runs, 3)._repr_html_(),
+        "table": replace(table, frame=times)._repr_html_(),
         "speedUp": study.speed_up(runs, PROPOSED, BASELINE, geometric=False)._asdict(),
     }
