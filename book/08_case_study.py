@@ -238,8 +238,8 @@ plt.show()
 assert (in_work.value > in_seconds.value).all()
 Markdown(rf"""
 An interval that lies wholly above 1 shows a gain. Of the {len(tightened)} methods, {(in_seconds.low > 1).sum()} show one in
-seconds, and {(in_work.low > 1).sum()} in work. BT-RC-H(4)'s SGM speed-up is {in_seconds.value["BT-RC-H(4)"]:.2f} in seconds and
-{in_work.value["BT-RC-H(4)"]:.2f} in work. Every method gains more in work than in seconds, partly because its seconds include the
+seconds, {in_seconds.low.between(1, 1.01).sum()} of them by a hair, and {(in_work.low > 1).sum()} show one in work. BT-RC-H(4)'s SGM speed-up is {in_seconds.value["BT-RC-H(4)"]:.2f} in seconds and
+{in_work.value["BT-RC-H(4)"]:.2f} in work. Every ratio is higher in work than in seconds, partly because the seconds include the
 tightening. Where two intervals overlap, this figure cannot rank their methods. [](09_reproduction.ipynb) compares some
 pairs directly.
 """)
@@ -272,8 +272,8 @@ BT-RC-H(4), with a 95% interval of {ratio.low:.1f} to {ratio.high:.1f}. Of the {
 {count - unsolved["SP-OC"]} and BT-RC-H(4) solves {count - unsolved["BT-RC-H(4)"]}. In the paper the ratio is
 {paper_time["SP-OC"] / paper_time["BT-RC-H(4)"]:.1f}. The next chapter asks why.
 
-This is a ratio of plain means, as in the paper. The slowest runs rule it, so it is another figure than the SGM speed-ups
-above. Some of those runs had another processor than the rest of their instance, so we check it in work. The ratio
+This is a ratio of plain means, as in the paper. The slowest runs rule it, so it differs from the SGM speed-ups
+above. Those runs were redone later, some on a different processor from the other method's run. So we check it in work. The ratio
 of mean work is much the same: {work.value:.1f}, with an interval of {work.low:.1f} to
 {work.high:.1f}. All these runs are solved, so that figure holds on any machine with this version of HiGHS.
 
@@ -291,7 +291,8 @@ plt.show()
 
 # %% [markdown]
 # Cut the curve at any time, and you have the experiment under that limit. The shorter the limit, the more runs count
-# as the same, and the nearer every ratio of times comes to 1.
+# as the same, and the nearer every ratio of times comes to 1. At 120 s the counts differ slightly from Table II's,
+# because a few runs were quicker when redone.
 #
 # ## Check one run
 #

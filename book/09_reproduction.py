@@ -77,6 +77,9 @@ axes[0].invert_yaxis()
 plt.show()
 
 # %% [markdown]
+# Every difference lies within the band. But the largest, those of SP-RC with several iterations, are more than luck
+# explains. They may come from details that the paper leaves open, which the end of this chapter lists.
+#
 # The paper also claims gains. A gain is the fall in $\Delta^M$ from one method to another. It is **paired**: we subtract
 # on each instance, and then find the mean and its interval. It counts as reproduced if that interval lies above zero,
 # and the mean is within 3 points of the paper's.
@@ -276,8 +279,8 @@ lacks. So BT-RC-H(4) still starts
 But within this limit, larger big-Ms slow HiGHS only modestly. Ten times larger ones show no clear slowdown, though
 {ladder["M × 10"].unsolved.sum() - plain.unsolved.sum()} more runs end unsolved. A hundred times larger ones take
 {1 / faster["M × 100"].value:.1f} times as long. The first column suggests one reason. On {unmoved} of the {len(plain)}
-instances, SP-OC's relaxation is no higher than with a hundred times its big-Ms. It is already that of a grid with no
-angles, as in [](03_big_m.ipynb), and cannot fall further. Only the root's bound still weakens.
+instances, SP-OC's relaxation is already as far below the optimum as with a hundred times its big-Ms. It has the cost of a grid with no
+angles, as in [](03_big_m.ipynb), and cannot get worse. Only the root's bound still weakens.
 """)
 
 # %% [markdown]

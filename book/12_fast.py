@@ -319,8 +319,8 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 # The results have these columns. Brackets hold a ratio's 95% interval. If all of that lies above 1, the ingredient helps.
 #
 # - **Time** is the SGM without the ingredient, divided by the SGM with it. An unsolved run counts at the time limit.
-# - **Work** is the same ratio for the simplex iterations (the LP solver's basic steps) of step 3, on the instances that both solved. It does not
-#   depend on the machine's pace, but it leaves out steps 1 and 2.
+# - **Work** is the same ratio for the simplex iterations (the LP solver's basic steps) of step 3, on the instances that both solved. It leaves
+#   out steps 1 and 2. It depends on the machine's pace only where one of those is cut short, after a quarter of the time left.
 # - **Unsolved** and the mean **gap** in percent read: without the ingredient / with it.
 
 # %% tags=["hide-input"]

@@ -51,7 +51,7 @@ def performance_curve(
     powers = [start * 10**k for k in range(floor(log10(end / start / 1.5)) + 1)]
     ax.set_xticks([*powers, end], [f"{time:g}" for time in [*powers, end]])
     ax.xaxis.set_minor_formatter("")
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.grid(alpha=0.25)
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False)
     return ax

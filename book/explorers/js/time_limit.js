@@ -48,7 +48,7 @@ function reading({ limit, speedUp }, { curves, instances, proposed, baseline }) 
   return [
     `With ${seconds(limit)}, the ratio of mean times is ${number(speedUp.value, 1)}.`,
     `Of ${instances} instances, ${proposed} solves ${count(proposed)} and ${baseline} ` +
-      `solves ${count(baseline)}. Their other runs count as ${seconds(limit)}.`,
+      `solves ${count(baseline)}. An unsolved run counts as ${seconds(limit)}.`,
   ];
 }
 
