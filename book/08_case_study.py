@@ -154,9 +154,9 @@ beside_the_paper(main, 1)
 measured = study.table(main, 1).frame.combine_first(study.table(main, 2).frame)
 
 
-def fall(column, start, end, unit=""):
+def fall(start, end):
     here, there = (
-        f"from {frame[column][start]:.0f} to {frame[column][end]:.0f}{unit}"
+        f"from {frame.time_solve[start]:.0f} to {frame.time_solve[end]:.0f} s"
         for frame in (measured, printed)
     )
     return f"{there} in the paper, and {here} in our runs"
@@ -165,7 +165,7 @@ def fall(column, start, end, unit=""):
 one_round = measured.time_solve[study.paper_table(1).frame.index]
 assert one_round.min() > 0.85 * one_round["SP-OC"]
 Markdown(rf"""
-From BT-RC-N(1) to BT-RC-H(1), only the cap changes. T ots then goes {fall("time_solve", "BT-RC-N(1)", "BT-RC-H(1)", " s")}.
+From BT-RC-N(1) to BT-RC-H(1), only the cap changes. T ots then goes {fall("BT-RC-N(1)", "BT-RC-H(1)")}.
 Under our limit, no row is far below SP-OC: one iteration saves HiGHS little time, whichever cap it has.
 """)
 
@@ -181,7 +181,7 @@ assert set(measured.time_solve.nsmallest(2).index) == {
     "BT-RC-H(4)",
 }
 Markdown(rf"""
-Repeating BT-RC does help. From one iteration to four, T ots goes {fall("time_solve", "BT-RC-H(1)", "BT-RC-H(4)", " s")}.
+Repeating BT-RC does help. From one iteration to four, T ots goes {fall("BT-RC-H(1)", "BT-RC-H(4)")}.
 The price is {measured.time_bounds["BT-RC-H(4)"] - measured.time_bounds["BT-RC-H(1)"]:.0f} s more of T bnd.
 """)
 
