@@ -320,7 +320,7 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 #
 # - **Time** is the SGM without the ingredient, divided by the SGM with it. An unsolved run counts at the time limit.
 # - **Work** is the same ratio for the simplex iterations (the LP solver's basic steps) of step 3, on the instances that both solved. It leaves
-#   out steps 1 and 2. It depends on the machine's pace only where one of those is cut short, after a quarter of the time left.
+#   out steps 1 and 2. It depends on the machine's pace only where one of those uses up its share of the time limit.
 # - **Unsolved** and the mean **gap** in percent read: without the ingredient / with it.
 
 # %% tags=["hide-input"]
