@@ -89,9 +89,15 @@ def _missing(part: Part, runs: pd.DataFrame) -> list[tuple[int, str]]:
     return [
         (number, method)
         for number in range(max(part.plan.values()))
-        for method, count in part.plan.items()
-        if number < count and depth.get((method, number), 0) < part.settings.time_limit
+        for method in _rotated(list(part.plan), number)
+        if number < part.plan[method] and depth.get((method, number), 0) < part.settings.time_limit
     ]
+
+
+def _rotated(methods: list[str], number: int) -> list[str]:
+    """The methods take turns to go first, so that a drift in the machine's pace favours none."""
+    first = number % len(methods)
+    return methods[first:] + methods[:first]
 
 
 class Store:
