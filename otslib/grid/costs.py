@@ -46,6 +46,7 @@ def first_cuts(network: Network) -> pd.DataFrame:
     cuts = [_segments(network)]
     if has_quadratic_costs(network):
         low, high = output_range(network)
+        high = high.mask(np.isinf(high), low + network.load.abs().sum())  # any tangent is valid
         for share in np.linspace(0, 1, FIRST_TANGENTS):
             cuts.append(tangents(network, low + share * (high - low)))
     return pd.concat(cuts, ignore_index=True)

@@ -78,7 +78,11 @@ def require(table: str, column: str, holds: pd.Series, problem: str) -> None:
 
 
 def completed(table: str, given: pd.DataFrame) -> pd.DataFrame:
-    """A table with every column, of the right type, and indexed by its key."""
+    """A table with every column, of the right type, and indexed by its key.
+
+    Labels are in a column or an index of the key's name. Only a table with neither, and with
+    the index that pandas gives by default, is numbered from 1.
+    """
     key, columns = KEYS[table], COLUMNS[table]
     if key in given:
         given = given.set_index(key)
@@ -136,8 +140,7 @@ def check_lines(lines: pd.DataFrame, buses: pd.Index) -> None:
 
 def check_generators(generators: pd.DataFrame, buses: pd.Index) -> None:
     require("generators", "bus", generators.bus.isin(buses), "there is no such bus")
-    in_order = (generators.p_min <= generators.p_max) & (generators.p_min < inf)
-    require("generators", "p_min", in_order & (generators.p_max > -inf), "is above p_max")
+    _check_limits("generators", generators)
     require(
         "generators",
         "cost_quadratic",
@@ -149,9 +152,12 @@ def check_generators(generators: pd.DataFrame, buses: pd.Index) -> None:
 def check_links(links: pd.DataFrame, buses: pd.Index) -> None:
     for end in ("from_bus", "to_bus"):
         require("links", end, links[end].isin(buses), "there is no such bus")
-    for limit in ("p_min", "p_max"):
-        require("links", limit, np.isfinite(links[limit]), "a DC line needs a finite limit")
-    require("links", "p_min", links.p_min <= links.p_max, "is above p_max")
+    _check_limits("links", links)
+
+
+def _check_limits(table: str, rows: pd.DataFrame) -> None:
+    in_order = (rows.p_min <= rows.p_max) & (rows.p_min < inf) & (rows.p_max > -inf)
+    require(table, "p_min", in_order, "is above the upper limit")
 
 
 def check_cost_points(points: pd.DataFrame, generators: pd.Index) -> None:
