@@ -7,8 +7,9 @@ import logging
 import re
 import warnings
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -26,38 +27,42 @@ UNIT_SPELLINGS = {"p.u.": "pu", "degrees": "deg", "°": "deg"}
 log = logging.getLogger(__name__)
 
 
+Row = dict[int, Any]  # the cells that hold something, by column from 0
+
+
 @dataclass(frozen=True)
 class Sheet:
-    """Raw cells, with a name for messages. A CSV file has one reading per delimiter."""
+    """Raw rows by number, with a name for messages. A CSV file has one reading per delimiter."""
 
     source: str
-    readings: Mapping[str, list[list[Any]]]
+    readings: Mapping[str, dict[int, Row]]
 
     def table(self, columns: Mapping[str, Column]) -> pd.DataFrame:
         """The known columns, indexed by the row numbers that a spreadsheet shows."""
         delimiter, header_at = self._find_header(columns)
         rows = self.readings[delimiter]
-        places = self._column_places(rows[header_at], header_at + 1, columns)
+        places = self._column_places(rows[header_at], header_at, columns)
         body = {
             number: row
-            for number, row in enumerate(rows[header_at + 1 :], header_at + 2)
-            if any(map(_is_filled, row)) and not str(row[0]).startswith("# ")
+            for number, row in rows.items()
+            if number > header_at and not str(row.get(0)).startswith("# ")
         }
-        width = max(at for at, cell in enumerate(rows[header_at]) if _is_filled(cell)) + 1
+        width = max(rows[header_at]) + 1
         for number, row in body.items():
-            if delimiter and any(map(_is_filled, row[width:])):
+            if delimiter and max(row) >= width:
                 raise InputError(
                     f"{self.source}, row {number}, column {width + 1}: there are more cells than "
                     "headings. With decimal commas, separate the cells by semicolons"
                 )
-            row.extend([None] * (width - len(row)))
+        # In a workbook, a stray cell beside the table makes no row of it.
+        body = {number: row for number, row in body.items() if min(row) < width}
         numeric = [at for name, at in places.items() if columns[name].kind is float]
-        mark = decimal_mark((row[at] for row in body.values() for at in numeric), delimiter)
+        mark = decimal_mark((row.get(at) for row in body.values() for at in numeric), delimiter)
         cells: dict[str, list[Any]] = {name: [] for name in places}
         for number, row in body.items():
             for name, at in places.items():
                 try:
-                    cells[name].append(parse_cell(row[at], columns[name], mark))
+                    cells[name].append(parse_cell(row.get(at), columns[name], mark))
                 except ValueError as error:
                     raise self.error(number, name, str(error)) from None
         return pd.DataFrame(cells, index=pd.Index(list(body), dtype=int))
@@ -69,8 +74,8 @@ class Sheet:
         required = [name for name, column in columns.items() if column.default is None]
         missing = required
         for delimiter, rows in self.readings.items():
-            for at, row in enumerate(rows[:HEADER_WITHIN]):
-                names = {_heading(cell)[0] for cell in row}
+            for at, row in islice(rows.items(), HEADER_WITHIN):
+                names = {_heading(cell)[0] for cell in row.values()}
                 absent = [name for name in required if squashed(name) not in names]
                 if not absent:
                     return delimiter, at
@@ -81,11 +86,11 @@ class Sheet:
         )
 
     def _column_places(
-        self, header: list[Any], row: int, columns: Mapping[str, Column]
+        self, header: Row, row: int, columns: Mapping[str, Column]
     ) -> dict[str, int]:
         known = {squashed(name): name for name in columns}
         places: dict[str, int] = {}
-        for at, cell in enumerate(header):
+        for at, cell in header.items():
             heading, unit = _heading(cell)
             if (name := known.get(heading)) is None:
                 if heading:
@@ -113,8 +118,10 @@ def _heading(cell: Any) -> tuple[str, str]:
     return squashed(name), UNIT_SPELLINGS.get(unit, unit)
 
 
-def _is_filled(cell: Any) -> bool:
-    return cell is not None and bool(str(cell).strip())
+def _filled(rows: Iterable[tuple[int, Iterable[tuple[int, Any]]]]) -> dict[int, Row]:
+    """Numbered rows of numbered cells, without the blank ones."""
+    kept = ((n, {at: cell for at, cell in row if str(cell).strip()}) for n, row in rows)
+    return {number: row for number, row in kept if row}
 
 
 def _check_rows(source: object, count: int) -> None:
@@ -132,13 +139,14 @@ def csv_sheet(path: Path, text: str) -> Sheet:
     for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
-            readings[delimiter] = rows = [list(map(from_text, row)) for row in reader]
+            rows = [list(map(from_text, row)) for row in reader]
         except csv.Error as error:
             problem = f"row {reader.line_num}: {error}"
             continue
         # A quote that is never closed swallows the rest of the file without any error.
         if text.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1].strip():
             raise InputError(f"{path}, row {len(rows)}: a quotation mark is never closed")
+        readings[delimiter] = _filled(enumerate(map(enumerate, rows), 1))
     if not readings:
         raise InputError(f"{path}, {problem}")
     return Sheet(str(path), readings)
@@ -156,33 +164,29 @@ def read_workbook(path: Path) -> dict[str, Sheet]:
     except Exception as error:  # a damaged workbook fails in openpyxl in many ways
         raise InputError(f"{path} is not a readable .xlsx workbook ({error})") from None
     sheets = {}
-    for title, rows in values.items():
+    for title, rows in formulas.items():
         # A formula that was never computed must not pass for an empty cell.
-        merged = [
-            [formula if value is None else value for value, formula in zip(*pair, strict=True)]
-            for pair in zip(rows, formulas[title], strict=True)
-        ]
-        sheets[squashed(title)] = Sheet(f"{path}, sheet {title}", {"": merged})
+        merged = ((n, (row | values[title].get(n, {})).items()) for n, row in rows.items())
+        sheets[squashed(title)] = Sheet(f"{path}, sheet {title}", {"": _filled(merged)})
     return sheets
 
 
-def _worksheets(path: Path, content: bytes, computed: bool) -> dict[str, list[list[Any]]]:
+def _worksheets(path: Path, content: bytes, computed: bool) -> dict[str, dict[int, Row]]:
     import openpyxl  # slow to import, and most runs never need it
 
-    sheets: dict[str, list[list[Any]]] = {}
+    sheets: dict[str, dict[int, Row]] = {}
     with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state a wrong size
-            rows = sheets[sheet.title] = []
+            rows = sheets[sheet.title] = {}
             for number, row in enumerate(sheet.iter_rows(), 1):
-                cells = [_saved_value(cell) for cell in row]
-                if any(cell is not None for cell in cells):
-                    _check_rows(path, number)
-                rows.append(cells)
+                # A formula whose result is empty text is computed, although it has no value.
+                if cells := {
+                    at: "" if cell.value is None else cell.value
+                    for at, cell in enumerate(row)
+                    if cell.value is not None or cell.data_type == "str"
+                }:
+                    rows[number] = cells
+                    _check_rows(path, len(rows))
     return sheets
-
-
-def _saved_value(cell: Any) -> Any:
-    # A formula whose result is empty text is computed, although it has no value.
-    return "" if cell.value is None and cell.data_type == "str" else cell.value
