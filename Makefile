@@ -16,7 +16,8 @@ test:
 	"$(BIN)/pytest" --numprocesses 2 --dist loadscope --no-loadscope-reorder \
 		--nbval --nbval-current-env --nbval-sanitize-with tests/book/times.cfg tests book/*.ipynb
 	$(PANDAS2)/bin/pytest --numprocesses 2 --dist loadscope tests/files tests/grid tests/plots \
-		tests/study/test_deepening.py tests/test_reference.py::test_networks_as_users_have_them
+		tests/study/test_deepening.py tests/test_reference.py::test_networks_as_users_have_them \
+		"tests/test_reference.py::test_owners_confirm_their_files[pandapower-5]"
 
 lint: setup javascript
 	"$(BIN)/ruff" check .

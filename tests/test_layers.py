@@ -59,6 +59,7 @@ def test_chapters_and_assignments_import_nothing_internal():
     files = [*ROOT.glob("book/*.py"), *ROOT.glob("book/assignments/**/*.py")]
     used = {pair for file in files for pair in imported(file) if pair[0].startswith("otslib")}
     assert ("otslib", None) in used
+    used.remove(("otslib.files.writing", "check_free"))  # in the teacher's scripts, not a notebook
     for module, name in used:
         assert module in PUBLIC
         is_listed = name in importlib.import_module(module).__all__

@@ -1,5 +1,6 @@
 """Known right answers, from outside the project. These tests skip where they are absent."""
 
+import json
 from importlib.util import find_spec
 from math import inf
 
@@ -7,6 +8,8 @@ import pandas as pd
 import pytest
 
 import otslib
+from otslib.cli import main
+from tests.support import owners
 from tests.support.cases import DEEP
 
 
@@ -90,6 +93,29 @@ def test_networks_as_users_have_them(reference, reference_folder):
             result = otslib.solve(otslib.Instance(network, "all"))
             costs = [answer["closed_cost"], answer["all_lines_cost"]]
             assert [result.closed_cost, result.cost] == pytest.approx(costs, rel=2e-4), name
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("owner", "count"), [("matpower", 1), ("pypsa", 7), ("pandapower", 5)])
+def test_owners_confirm_their_files(owner, count, reference, reference_folder, tmp_path, capfd):
+    if owner != "matpower":
+        package = pytest.importorskip(owner, reason="make test has an environment with each")
+    files = sorted((reference_folder / "owners").glob(f"{owner}_*"))
+    assert len(files) == count
+    for file in files:
+        answer, back = reference("owners/expected.json")[file.name], str(tmp_path / file.name)
+        capfd.readouterr()
+        assert main(["solve", str(file), "--switchable", "all", "--out", back, "--json"]) == 0
+        result = json.loads(capfd.readouterr().out)
+        if owner == "pypsa":
+            confirmed = owners.pypsa_cost(package.Network(back))
+        elif owner == "pandapower":
+            confirmed = owners.pandapower_cost(package.from_json(back))
+        else:
+            confirmed = otslib.dcopf(back).cost  # make sweep asks PYPOWER about MATPOWER files
+        costs = [answer["closed_cost"], answer["all_lines_cost"], answer["all_lines_cost"]]
+        found = [result["closed_cost"], result["cost"], confirmed]
+        assert found == pytest.approx(costs, rel=2e-4), file.name
 
 
 @pytest.mark.parametrize(

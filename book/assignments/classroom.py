@@ -6,11 +6,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 try:
-    from course import assignments, check_free, prepare, write_handouts
+    from course import assignments, prepare, write_handouts
     from hidden import class_secret, hidden_ids
     from mark_sheet import write_marks
     from marking import mark
     from otslib import InputError
+    from otslib.files.writing import check_free
 except ModuleNotFoundError as missing:
     sys.exit(f'error: this Python has no {missing.name}; run pip install ".[classroom]" first')
 
@@ -22,7 +23,7 @@ def handouts(arguments: Namespace, course: Path) -> None:
 
 def marks(arguments: Namespace, course: Path) -> None:
     folder, out = arguments.submissions, arguments.out
-    check_free(out)
+    check_free(out, is_folder=False)
     if not 1 <= arguments.time_limit <= 86_400:
         raise InputError("the time limit must be from 1 to 86,400 seconds")
     found = sorted(p for p in folder.glob("*") if not p.name.startswith((".", "__")))

@@ -10,11 +10,12 @@ from pathlib import Path
 import jupytext
 
 from otslib import InputError
+from otslib.files.writing import check_free
 
 HERE = Path(__file__).resolve().parent
 NO_CACHES = shutil.ignore_patterns("__pycache__")
 START = """\
-Keep these files together. In this folder, with Python 3.11 or later:
+Keep these files together. In this folder, with Python 3.11 to 3.14:
 
     python -m venv .venv
     source .venv/bin/activate        (on Windows: .venv\\Scripts\\activate)
@@ -37,15 +38,6 @@ def environment() -> dict[str, str]:
     """nbgrader runs the program alembic, which lies beside this Python but maybe off the path."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
     return os.environ | {"PATH": path}
-
-
-def check_free(path: Path) -> None:
-    """Refuse a destination that holds something, or that cannot be made."""
-    if path.exists() and (not path.is_dir() or any(path.iterdir())):
-        raise InputError(f"{path} exists already; remove it or choose another name")
-    parent = next(folder for folder in path.absolute().parents if folder.exists())
-    if not parent.is_dir():
-        raise InputError(f"cannot write {path}: {parent} is not a folder")
 
 
 def prepare(course: Path, name: str) -> Path:

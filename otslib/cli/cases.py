@@ -9,11 +9,12 @@ from dataclasses import replace
 import otslib
 from otslib import InputError, Instance, Network, Result
 from otslib.beyond.floor import DEFAULT_TREE
-from otslib.files.giving_back import CASE_SUFFIXES, check_destination
+from otslib.files.giving_back import CASE_SUFFIXES, rehearse
 from otslib.files.loading import identified, read_contents
 from otslib.files.table_format import read_demand
-from otslib.files.writing import check_free
-from otslib.grid.network import called
+from otslib.files.writing import check_free, check_writable, is_workbook
+from otslib.grid.network import called, meant_by
+from otslib.methods.names import DEFAULT_GAP
 
 PICTURE_TYPES = (".png", ".pdf", ".svg")
 
@@ -36,6 +37,8 @@ def solve(arguments: Namespace) -> bool:
 def bounds(arguments: Namespace) -> bool:
     _check_destinations(arguments)
     instance, notes = _instance(arguments)
+    if arguments.solver != "highs" or arguments.gap != DEFAULT_GAP:
+        notes += ("--solver and --gap are not used: they apply to the MILP, which bounds skips.",)
     result = otslib.find_bounds(
         instance, arguments.method, time_limit=arguments.time_limit, progress=sys.stderr.isatty()
     )
@@ -83,20 +86,18 @@ def _line_numbers(text: str, network: Network) -> list[int]:
     """Numbers are separated by commas or spaces, and names by commas."""
     if (whole := text.strip().lower()) in ("none", "all"):
         return network.lines.index.tolist() if whole == "all" else []
-    names, lines = set(network.lines.name) - {""}, list[int | str]()
-    for part in [text] if text in names else map(str.strip, text.split(",")):
-        if all(re.fullmatch(r"[0-9]{1,15}", word) for word in part.split()):
-            lines += map(int, part.split())
-        elif part in names:
-            lines.append(part)
-        else:
-            lines = []
-            break
-    if not lines:
+    names, words = set(network.lines.name) - {""}, [text]
+    if text not in names:
+        words = []
+        for part in filter(None, map(str.strip, text.split(","))):
+            is_list = re.fullmatch(r"[0-9\s]+", part) and part not in names
+            words += part.split() if is_list else [part]
+    lines = [meant_by(network.lines, word) for word in words]
+    if not lines or None in lines:
         raise InputError(
             f"--switchable takes none, all, line numbers like 3,7,12, or line names, not {text!r}"
         )
-    return network.require_lines(lines)
+    return network.require_lines(line for line in lines if line is not None)
 
 
 def _wants_topology(arguments: Namespace) -> bool:
@@ -110,11 +111,13 @@ def _wants_topology(arguments: Namespace) -> bool:
 def _check_destinations(arguments: Namespace) -> None:
     """Fail before a long solve, and not after it."""
     if _wants_topology(arguments):
-        check_destination(arguments.network, arguments.out)
+        rehearse(arguments.network, arguments.out)
     elif arguments.out:
-        check_free(arguments.out)
+        check_free(arguments.out, is_folder=not is_workbook(arguments.out))
     if arguments.draw and arguments.draw.suffix.lower() not in PICTURE_TYPES:
         raise InputError(f"--draw needs a file name that ends in {' or '.join(PICTURE_TYPES)}")
+    if arguments.draw:
+        check_writable(arguments.draw)
 
 
 def _present(result: Result, arguments: Namespace) -> None:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Collection
+from contextlib import suppress
 from copy import deepcopy
 from itertools import islice
 from pathlib import Path
@@ -16,7 +17,7 @@ from otslib.files.optional import using
 from otslib.files.pandapower_nets import pandapower_switched
 from otslib.files.pypsa_networks import pypsa_switched
 from otslib.files.text import encoding_of, read_bytes
-from otslib.files.writing import check_free, write_whole
+from otslib.files.writing import check_free
 
 STATUS = 10  # the column of a branch, from 0
 CASE_SUFFIXES = {kind: suffix for suffix, kind in SUFFIXES.items() if kind != "tables"}
@@ -48,26 +49,32 @@ def check_destination(original: Source, path: Path) -> None:
     if path.suffix.lower() != suffix:
         advice = f"name a {suffix} file" if suffix else "write tables, to a folder or .xlsx file"
         raise InputError(f"a topology goes back in the form that it came in, so {advice}")
-    check_free(path)
+    check_free(path, is_folder=False)
 
 
-def write_switched_file(original: Source, opened: Collection[int], path: Path) -> None:
+def rehearse(original: Source, path: Path) -> None:
+    """Meet now whatever would stop this file from being written after a long solve."""
     check_destination(original, path)
+    with TemporaryDirectory() as folder:
+        write_draft(original, (), Path(folder) / path.name)
+
+
+def write_draft(original: Source, opened: Collection[int], draft: Path) -> Source:
+    """Write the switched file, and return what a reader of it gets."""
     kind, found = identified(original)
     try:
         if kind in ("matlab", "mat"):
-            return write_whole(path, (_text if kind == "matlab" else _mat)(found, opened))
+            draft.write_bytes((_text if kind == "matlab" else _mat)(found, opened))
+            return draft
     except LookupError:
         raise InputError(ANOTHER_NETWORK) from None
     switched = switched_object(found, opened)
-    with TemporaryDirectory() as folder, using(kind, original) as package:
-        draft = Path(folder) / path.name
+    with using(kind, "this network", "save") as package:
         if kind == "pypsa":
             switched.export_to_netcdf(draft)
-        else:
-            package.to_json(switched, str(draft))
-        content = draft.read_bytes()
-    return write_whole(path, content)
+            return draft
+        package.to_json(switched, str(draft))
+        return package.from_json(str(draft))  # we made it, so it may ask for the user's classes
 
 
 def _text(path: Path, opened: Collection[int]) -> bytes:
@@ -84,11 +91,18 @@ def _text(path: Path, opened: Collection[int]) -> bytes:
 
 
 def _mat(path: Path, opened: Collection[int]) -> bytes:
-    from scipy.io import savemat  # slow to import
+    from scipy.io import matlab, savemat  # slow to import
 
-    variables = {k: v for k, v in load_mat(path, mat_dtype=True).items() if not k.startswith("__")}
+    loaded = load_mat(path, mat_dtype=True)
+    variables = {name: value for name, value in loaded.items() if not name.startswith("__")}
     structs = [v for v in variables.values() if "bus" in (v.dtype.names or ())]
     branch = structs[0]["branch"].item() if structs else variables["branch"]
     branch[[line - 1 for line in opened], STATUS] = 0
-    savemat(content := io.BytesIO(), variables, long_field_names=True)
-    return content.getvalue()
+    if "__function_workspace__" not in loaded:  # where MATLAB keeps what only it can read
+        with suppress(matlab.MatWriteError):
+            savemat(content := io.BytesIO(), variables, long_field_names=True)
+            return content.getvalue()
+    raise InputError(
+        f"{path} holds a function handle or a MATLAB object, which we cannot save again. Save the "
+        "case without it, as after mpc = rmfield(mpc, 'userfcn'), or ask for tables instead"
+    )

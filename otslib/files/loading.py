@@ -1,6 +1,7 @@
 """Choosing the reader for a name, a path or an object."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,15 @@ from otslib.files.case import case_from_arrays, read_mat_case
 from otslib.files.matlab import parse_case
 from otslib.files.matpower import matpower_network
 from otslib.files.optional import is_from
-from otslib.files.pandapower_nets import pandapower_network, read_pandapower
+from otslib.files.pandapower_json import read_pandapower
+from otslib.files.pandapower_nets import pandapower_network
 from otslib.files.pypsa_networks import pypsa_network, read_pypsa
+from otslib.files.refusals import OTHER_FORMATS, needs_converting
 from otslib.files.table_format import Contents, read_tables
 from otslib.files.text import read_text
 from otslib.files.two_tables import read_two_tables
 from otslib.grid.instance import Instance
-from otslib.grid.network import Network
+from otslib.grid.network import Network, Reading
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the data inside the package; a checkout keeps it beside the package.
@@ -60,22 +63,27 @@ def read_contents(source: Source, snapshot: object = None) -> Contents:
         raise InputError("only a PyPSA network has snapshots to choose from")
     if kind == "tables":
         return read_tables(found)
+    if kind == "ours":
+        return Contents(found.network if isinstance(found, Instance) else found)
+    if kind == "two tables":
+        files = _csv_files(found)
+        return Contents(read_two_tables(files["buses"], files["branches"]))
+    network = _owners_network(kind, found, snapshot)
+    return Contents(replace(network, _reading=Reading(network, snapshot)))
+
+
+def _owners_network(kind: str, found: Any, snapshot: object) -> Network:
     name = found.resolve().stem if isinstance(found, Path) else "network"
     match kind:
         case "matlab":
-            return Contents(matpower_network(parse_case(found, read_text(found))))
+            return matpower_network(parse_case(found, read_text(found)))
         case "mat":
-            return Contents(matpower_network(read_mat_case(found)))
-        case "pypower":
-            return Contents(matpower_network(case_from_arrays("this dict", name, found)))
+            return matpower_network(read_mat_case(found))
         case "pypsa":
-            return Contents(pypsa_network(as_object(kind, found), snapshot, name))
+            return pypsa_network(as_object(kind, found), snapshot, name)
         case "pandapower":
-            return Contents(pandapower_network(as_object(kind, found), name))
-        case "two tables":
-            files = _csv_files(found)
-            return Contents(read_two_tables(files["buses"], files["branches"]))
-    return Contents(found.network if isinstance(found, Instance) else found)
+            return pandapower_network(as_object(kind, found), name)
+    return matpower_network(case_from_arrays("this dict", name, found))
 
 
 def as_object(kind: str, found: Any) -> Any:
@@ -118,6 +126,8 @@ def _file_kind(path: Path) -> str:
             f"reading {path} would run code, which otslib never does. Load it yourself, and pass "
             "the object to otslib.solve"
         )
+    if suffix in OTHER_FORMATS:
+        raise needs_converting(path, OTHER_FORMATS[suffix])
     if suffix not in SUFFIXES:
         raise InputError(f"{path}: a network is {FILES}")
     return SUFFIXES[suffix]
@@ -125,6 +135,8 @@ def _file_kind(path: Path) -> str:
 
 def _folder_kind(path: Path) -> str:
     files = _csv_files(path)
+    if not files and any(file.suffix.lower() == ".xml" for file in path.iterdir()):
+        raise needs_converting(path, "CGMES")
     if "branches" in files and "buses" in files and "lines" not in files:
         return "two tables"
     is_pypsa = "network" in files or "snapshots" in files

@@ -24,6 +24,7 @@ SCALAR = re.compile(r"'.*'|\".*\"|[-+*/^().\deE]+|[-+]?(?i:inf|nan|true|false)")
 NUMERIC = re.compile(r"[-+(.\d]|(?i:inf|nan)$")
 LAST_WORDS = ("return", "end", "endfunction")
 MATRICES = ("bus", "gen", "branch", "gencost")
+DC_LINES = ". First call mpc = toggle_dcline(mpc, 'on'), or savecase drops the DC lines"
 MOST_WORDS, MOST_CELLS, NEARBY = 50, 100_000, 1_000_000  # of a statement; of a row; characters
 
 Token = tuple[str, int]  # a word, or ";" or ","; and where it starts
@@ -144,5 +145,5 @@ class _Parser:
         return InputError(
             f"{self._path}, {self._place(start)}: MATLAB code may change the case here, and otslib "
             f"never runs code: {code!r}. Write plain matrices with MATPOWER's savecase, and load "
-            "that file"
+            "that file" + DC_LINES * ("dcline" in text)
         )

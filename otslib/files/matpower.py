@@ -1,6 +1,5 @@
 """MATPOWER cases, read by the conventions of MATPOWER's DC-OPF."""
 
-from collections.abc import Iterable
 from math import inf
 
 import pandas as pd
@@ -28,9 +27,9 @@ REFERENCE, ISOLATED = 3, 4
 NOUNS = {"buses": "bus", "lines": "branch", "generators": "generator", "links": "DC line"}
 
 
-def matpower_network(case: Case, notes: Iterable[str] = ()) -> Network:
+def matpower_network(case: Case) -> Network:
     """The part of a case that is in service. Lines and units keep their row numbers."""
-    notes = [*notes, *other_fields(case)]
+    notes = other_fields(case)
     for name in ("bus", "gen", "branch", "baseMVA"):
         if not case.fields.get(name):
             raise InputError(f"{case.source} is not a whole MATPOWER case: mpc.{name} is missing")
@@ -45,6 +44,11 @@ def matpower_network(case: Case, notes: Iterable[str] = ()) -> Network:
     units = in_service(units, units.status > 0)
     tables["generators"], tables["cost_points"] = with_costs(case, units)
     tables["links"] = in_service(links := dc_lines(case), links.status > 0)
+    if len(tables["links"]):
+        notes.append(
+            "The DC lines (mpc.dcline) are modelled. MATPOWER models them only after "
+            "toggle_dcline(mpc, 'on'), so without that call its cost will differ."
+        )
     tables = joined_by_switches(case, tables, notes)
     buses = tables["buses"]
     attached = {bus for rows in tables.values() for bus in rows.filter(like="bus").to_numpy().flat}

@@ -10,7 +10,7 @@ from typing import Any
 
 from otslib.errors import InputError
 
-VERSIONS = {"pypsa": "pypsa>=1.4", "pandapower": "pandapower>=3.5"}
+VERSIONS = {"pypsa": "pypsa>=1.4,<2", "pandapower": "pandapower>=3.5,<4"}
 
 
 def is_from(package: str, thing: object) -> bool:
@@ -19,7 +19,7 @@ def is_from(package: str, thing: object) -> bool:
 
 
 @contextmanager
-def using(package: str, source: object) -> Iterator[Any]:
+def using(package: str, source: object, verb: str = "read") -> Iterator[Any]:
     """The package, kept quiet. Whatever goes wrong in it becomes an error about the source."""
     if find_spec(package) is None:
         raise InputError(
@@ -34,6 +34,6 @@ def using(package: str, source: object) -> Iterator[Any]:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error)[:200]}"
-        raise InputError(f"{package} cannot read {source} ({cause})") from None
+        raise InputError(f"{package} cannot {verb} {source} ({cause})") from None
     finally:
         logging.disable(before)

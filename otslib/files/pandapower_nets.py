@@ -1,85 +1,79 @@
 """pandapower nets, as ``rundcopp`` sees them. pandapower itself builds the per-unit case."""
 
-import json
-import re
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
 from copy import deepcopy
-from dataclasses import replace
 from math import inf
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from otslib.errors import InputError, listing, plural
-from otslib.files.case import case_from_arrays
-from otslib.files.matpower import matpower_network
+from otslib.errors import CellError, InputError, listing, plural
+from otslib.files.mending import tidy_network
 from otslib.files.optional import using
-from otslib.files.text import read_text
+from otslib.files.pandapower_costs import cost_causes, with_costs
+from otslib.files.refusals import Cause, refuse
+from otslib.grid.graph import islands
 from otslib.grid.network import Network
+from otslib.grid.schema import BASE_MVA, COLUMNS
 
-# pandapower imports any module that a file names, and importing a module runs it.
-HARMLESS_MODULE = re.compile(
-    r"builtins|numpy|pandas(\.core\.(frame|series))?|shapely|networkx|geopandas\.geodataframe"
-    r"|pandapower\.(auxiliary|network|(control|timeseries|protection)(\.[a-zA-Z]\w*)*)"
-)
 REFUSED = ("vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "source_dc", "load_dc", "tcsc")
 NOTED = ("controller", "asymmetric_load", "asymmetric_sgen", "svc", "ssc")
 WINDINGS = ("hv", "mv", "lv")
 NO_LIMIT = 1e8  # MW: pandapower writes 1e9 for none
-# Columns of a PYPOWER case, from 0.
-FROM_BUS, TO_BUS, SHIFT, STATUS, P_MAX, P_MIN = 0, 1, 9, 10, 8, 9
-
-
-def read_pandapower(path: Path) -> Any:
-    text = read_text(path)
-    try:
-        content = json.loads(text)
-        _check_modules(path, content)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not readable JSON ({error})") from None
-    if not (isinstance(content, dict) and ("bus" in content or "_class" in content)):
-        raise InputError(f"{path} is JSON, but not a pandapower net")
-    with using("pandapower", path) as pandapower:
-        return pandapower.from_json_string(text, convert=True)
-
-
-def _check_modules(path: Path, content: Any) -> None:
-    if isinstance(content, str) and content.lstrip()[:1] in ("{", "["):  # tables nest as text
-        with suppress(json.JSONDecodeError):
-            _check_modules(path, json.loads(content))
-    elif isinstance(content, dict):
-        if not HARMLESS_MODULE.fullmatch(module := str(content.get("_module", "builtins"))):
-            raise InputError(f"{path} asks for the module {module!r}, and otslib never runs code")
-        if content.get("_class") in ("DataFrame", "Series") and "_object" in content:
-            json.loads(str(content["_object"]))  # pandas would take other text for an address
-        _check_modules(path, list(content.values()))
-    elif isinstance(content, list):
-        for item in content:
-            _check_modules(path, item)
+# The columns of a PYPOWER case that we read, from 0.
+BUS = {"type": 1, "demand": 2, "shunt": 4}
+GEN = {"bus": 0, "p_max": 8, "p_min": 9}
+BRANCH = {"from_bus": 0, "to_bus": 1, "reactance": 3, "rating": 5, "tap": 8, "shift": 9}
+REFERENCE = 3
+THEIR_WORDS = {"p_min": "min_p_mw", "p_max": "max_p_mw", "rating": "max_loading_percent"}
+THEIR_WORDS |= {"demand": "the p_mw of its loads"}
+# For each table of branches, some values that make a zero reactance small instead.
+SMALL_REACTANCE = {
+    "line": {"x_ohm_per_km": 0.01, "length_km": 0.1},
+    "impedance": {"xft_pu": 1e-5, "xtf_pu": 1e-5},
+    "trafo": {"vk_percent": 0.1, "vkr_percent": 0.0},
+    "xward": {"x_ohm": 1e-3},
+}
+NO_REFERENCE = {
+    "gen": 'net.gen.loc[{}, "slack"] = False',
+    "ext_grid": "pandapower.toolbox.replace_ext_grid_by_gen(net, {})",
+}
 
 
 def pandapower_network(original: Any, name: str = "network") -> Network:
     with using("pandapower", name):
-        net, notes = deepcopy(original), _check_components(original)
-        case = _per_unit_case(net)
-        bus = _bus_numbers(net, case, notes)
-        branches = _branches(net)[case["internal"]["branch_is"]]
-        arrays = _renumbered(case, bus.index.to_numpy(), notes)
-        arrays |= _dc_lines(original, net, bus.index.to_numpy(), notes)
-        arrays |= {"bus_name": list(bus), "gen_name": _unit_names(net, case)}
-    network = matpower_network(case_from_arrays(name, net.name or name, arrays), notes)
-    ours = branches.iloc[network.lines.index - 1]
-    return replace(network, lines=network.lines.set_axis(ours.index).assign(name=ours.name))
+        notes = [
+            f"The table {table} plays no part, as in pandapower's DC-OPF."
+            for table in _in_use(original, NOTED)
+        ]
+        if not (original.ext_grid.in_service.any() or original.gen.slack.any()):
+            bus = original.bus.index[0]
+            remedy = f"pandapower.create_ext_grid(net, {bus}, min_p_mw=0, max_p_mw=0)"
+            refuse(name, [*_refused_tables(original), Cause("no external grid", remedy)])
+        net, case = _per_unit_case(original)
+        buses = _buses(net, case, notes)
+        lines, units = _lines(net, case, buses.index, notes), _units(net, case, buses.index)
+        links = _dc_lines(original, net, buses.index, notes)
+        causes = [*_refused_tables(original), *_wrong_values(lines, units)]
+        causes += _further_references(net, units, islands(buses.index, lines))
+        refuse(name, [*causes, *cost_causes(original, units, links)])
+        tables = {"buses": buses, "lines": lines} | with_costs(original, units, links, notes)
+    ours = {table: rows.filter(COLUMNS[table]) for table, rows in tables.items()}
+    try:
+        return tidy_network(net.name or name, notes, **ours)
+    except CellError as error:
+        row = tables[error.table].loc[error.key]
+        row = units.loc[row.generator] if error.table == "cost_points" else row
+        place = f"{row.kind} {row.key}, {THEIR_WORDS.get(error.column, error.column)}"
+        raise InputError(f"{name}, {place}: {error.problem}") from None
 
 
 def pandapower_switched(original: Any, opened: Collection[int]) -> Any:
+    net = deepcopy(original)
+    branches = _branches(net).loc[list(opened)]
     with using("pandapower", "this net") as pandapower:
-        net, scratch = deepcopy(original), deepcopy(original)
-        _per_unit_case(scratch)
-        for branch in _branches(scratch).loc[list(opened)].itertuples():
+        for branch in branches.itertuples():
             if branch.winding:
                 at = net.trafo3w.loc[branch.key, f"{branch.winding}_bus"]
                 pandapower.create_switch(net, at, branch.key, "t3", closed=False)
@@ -89,51 +83,82 @@ def pandapower_switched(original: Any, opened: Collection[int]) -> Any:
         return net
 
 
-def _check_components(net: Any) -> list[str]:
-    used = [name for name in (*REFUSED, *NOTED) if name in net and net[name].in_service.any()]
-    if refused := [name for name in used if name in REFUSED]:
-        raise InputError(f"otslib does not model pandapower's {listing(refused)}")
-    notes = [f"The table {name} plays no part, as in pandapower's DC-OPF." for name in used]
-    if net.poly_cost.empty and net.pwl_cost.empty:
-        notes.append("The net has no costs, so each MWh costs 1, as in pandapower.")
-    return notes
+def _in_use(net: Any, tables: Collection[str]) -> list[str]:
+    return [table for table in tables if table in net and net[table].in_service.any()]
 
 
-def _per_unit_case(net: Any) -> dict[str, Any]:
-    """The first steps of rundcopp, without the DC lines. They change the net."""
+def _refused_tables(net: Any) -> Iterator[Cause]:
+    for table in _in_use(net, REFUSED):
+        yield Cause(f"the table {table}", f"net.{table} = net.{table}.iloc[:0]")
+
+
+def _wrong_values(lines: pd.DataFrame, units: pd.DataFrame) -> Iterator[Cause]:
+    for kind, rows in lines[lines.reactance == 0].groupby("kind"):
+        keys, new = rows.key.tolist(), SMALL_REACTANCE.get(str(kind))
+        remedy = f"net.{kind}.loc[{keys}, {list(new)}] = {list(new.values())}" if new else ""
+        yield Cause(f"zero reactance: {kind} {listing(keys, 5)}", remedy)
+    for kind, rows in units[units.p_min > units.p_max].groupby("kind"):
+        remedy = f'net.{kind}.loc[{rows.key.tolist()}, "min_p_mw"] = net.{kind}.max_p_mw'
+        yield Cause(f"min_p_mw above max_p_mw: {kind} {listing(rows.key, 5)}", remedy)
+
+
+def _further_references(net: Any, units: pd.DataFrame, island: pd.Series) -> Iterator[Cause]:
+    """pandapower fixes the angle at each external grid, and we at only one bus of an island."""
+    is_slack = (units.kind == "gen") & units.key.isin(net.gen.index[net.gen.slack])
+    fixing = units[(units.kind == "ext_grid") | is_slack]
+    first_bus = fixing.bus.groupby(fixing.bus.map(island)).transform("first")
+    for kind, rows in fixing[fixing.bus != first_bus].groupby("kind"):
+        what = f"more than one reference bus in an island: {kind} {listing(rows.key, 5)}"
+        yield Cause(what, NO_REFERENCE[str(kind)].format(rows.key.tolist()))
+
+
+def _per_unit_case(original: Any) -> tuple[Any, dict[str, Any]]:
+    """The first steps of rundcopp, on a copy without what we read ourselves or refuse."""
     from pandapower.auxiliary import _init_rundcopp_options
     from pandapower.pd2ppc import _pd2ppc
 
-    net.dcline = net.dcline.iloc[:0]
-    for costs in ("poly_cost", "pwl_cost"):
-        net[costs] = net[costs][net[costs].et != "dcline"]
+    net = deepcopy(original)
+    for table in ("dcline", "poly_cost", "pwl_cost", *_in_use(net, REFUSED)):
+        net[table] = net[table].iloc[:0]
+    # This column only fixes a voltage, and pandapower fails on it if the index has gaps.
+    net.ext_grid = net.ext_grid.drop(columns="controllable", errors="ignore")
     _init_rundcopp_options(net, True, switch_rx_ratio=0.5, delta=0, trafo3w_losses="hv")
-    return dict(_pd2ppc(net)[1])
+    return net, dict(_pd2ppc(net)[1])
+
+
+def _columns(matrix: np.ndarray, columns: dict[str, int]) -> dict[str, np.ndarray]:
+    return {name: matrix[:, at].real for name, at in columns.items()}
 
 
 def _label(name: object, otherwise: str) -> str:
     return otherwise if pd.isna(name) or name == "" else str(name)
 
 
-def _bus_numbers(net: Any, case: dict[str, Any], notes: list[str]) -> pd.Series:
-    """For each bus of the case, a name by pandapower's index. Inner buses get new numbers."""
-    buses = net.bus[net.bus.in_service].sort_index()
-    row = pd.Series(net._pd2ppc_lookups["bus"][buses.index], buses.index)
+def _buses(net: Any, case: dict[str, Any], notes: list[str]) -> pd.DataFrame:
+    """The buses of the case in its order, by pandapower's index. Inner buses get new numbers."""
+    given = net.bus[net.bus.in_service].sort_index()
+    row = pd.Series(net._pd2ppc_lookups["bus"][given.index], given.index)
     if len(dark := row.index[row >= len(case["bus"])]):
         named = f"{plural('bus', len(dark))} {listing(dark)}"
         notes.append(
             f"No external grid reaches {named}, so pandapower leaves out all that is there."
         )
+    row = row.drop(dark)
     first = {at: number for number, at in row.drop_duplicates().items()}
+    if joined := [f"{first[at]} and {number}" for number, at in row[row.duplicated()].items()]:
+        notes.append(f"Closed switches make one bus of {listing(joined)}, under the lower index.")
     numbers = [first.get(at, net.bus.index.max() + 1 + at) for at in range(len(case["bus"]))]
-    return pd.Series([_label(buses.name.get(number), "") for number in numbers], numbers)
+    buses = pd.DataFrame(_columns(case["bus"], BUS), numbers)
+    names = [_label(given.name.get(number), "") for number in numbers]
+    return buses.assign(kind="bus", key=numbers, name=names, reference=buses.type == REFERENCE)
 
 
 def _branches(net: Any) -> pd.DataFrame:
-    """A row per branch of the case. A line's number is its index, and the others' follow."""
+    """Every branch, in service or not. A line's number is its index, and the others' follow."""
+    tables = {kind: net[kind] for kind in ("line", "trafo", "trafo3w", "impedance", "xward")}
+    tables["switch"] = net.switch[(net.switch.et == "b") & (net.switch.z_ohm > 0)]
     rows = []
-    for kind in net._pd2ppc_lookups["branch"]:
-        table = net.switch[net._impedance_bb_switches] if kind == "switch" else net[kind]
+    for kind, table in tables.items():
         for winding in WINDINGS if kind == "trafo3w" else [""]:
             for key, name in table.name.items():
                 label = _label(name, "" if kind == "line" else f"{kind} {key}")
@@ -143,50 +168,56 @@ def _branches(net: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, numbers, ["kind", "key", "winding", "name"])
 
 
-def _unit_names(net: Any, case: dict[str, Any]) -> list[str]:
-    names = [
-        _label(name, f"{kind} {key}")
+def _lines(net: Any, case: dict[str, Any], buses: pd.Index, notes: list[str]) -> pd.DataFrame:
+    lines, closed = _branches(net), net.switch.index[net._impedance_bb_switches.astype(bool)]
+    lines = lines[(lines.kind != "switch") | lines.key.isin(closed)]
+    lines = lines[case["internal"]["branch_is"]].assign(**_columns(case["branch"], BRANCH))
+    lines = lines.assign(
+        from_bus=buses[lines.from_bus.astype(int)],
+        to_bus=buses[lines.to_bus.astype(int)],
+        reactance=lines.reactance * BASE_MVA / case["baseMVA"],
+        rating=lines.rating.fillna(inf),
+    )
+    if (shorted := (lines.from_bus == lines.to_bus) & (lines["shift"] == 0)).any():
+        named = listing(f"{line.kind} {line.key}" for line in lines[shorted].itertuples())
+        notes.append(f"Closed switches short out {named}, so no power flows there.")
+    return lines[~shorted]
+
+
+def _units(net: Any, case: dict[str, Any], buses: pd.Index) -> pd.DataFrame:
+    """Whatever can be dispatched. A gen's number is its index, and the others' follow."""
+    rows = [
+        (kind, key, _label(name, f"{kind} {key}"))
         for group in net._gen_order
         for kind in [group.removesuffix("_controllable")]
         for key, name in net[kind].name[net._is_elements[group]].items()
     ]
-    return list(np.array(names)[case["internal"]["gen_is"]])
+    units = pd.DataFrame(rows, columns=["kind", "key", "name"])[case["internal"]["gen_is"]]
+    is_gen = units.kind == "gen"
+    numbers = units.key.where(is_gen, max(net.gen.index, default=0) + (~is_gen).cumsum())
+    units = units.assign(**_columns(case["gen"], GEN)).set_axis(numbers.tolist())
+    return units.assign(
+        bus=buses[units.bus.astype(int)],
+        p_min=units.p_min.where(units.p_min > -NO_LIMIT, -inf),
+        p_max=units.p_max.where(units.p_max < NO_LIMIT, inf),
+    )
 
 
-def _renumbered(case: dict[str, Any], numbers: np.ndarray, notes: list[str]) -> dict[str, Any]:
-    bus, gen, branch, costs = (case[k].real.copy() for k in ("bus", "gen", "branch", "gencost"))
-    bus[:, 0], gen[:, 0] = numbers, numbers[gen[:, 0].astype(int)]
-    branch[:, :2] = numbers[branch[:, :2].astype(int)]
-    limits = gen[:, [P_MAX, P_MIN]]
-    gen[:, [P_MAX, P_MIN]] = np.where(abs(limits) < NO_LIMIT, limits, np.copysign(inf, limits))
-    if (shorted := (branch[:, FROM_BUS] == branch[:, TO_BUS]) & (branch[:, SHIFT] == 0)).any():
-        branch[shorted, STATUS] = 0
-        notes.append("Closed switches short out some branches, so no power flows there.")
-    for row in costs:
-        if row[0] == 1 and row[3] == 2:  # a straight curve, whose ends may lie at ±1e9
-            slope = (row[7] - row[5]) / (row[6] - row[4]) if row[6] != row[4] else 0
-            row[[0, 4, 5]] = 2, slope, row[5] - slope * row[4]
-    matrices = {"bus": bus[:, :13], "gen": gen[:, :10], "branch": branch[:, :13], "gencost": costs}
-    return {"version": "2", "baseMVA": case["baseMVA"], **matrices}
-
-
-def _dc_lines(original: Any, net: Any, numbers: np.ndarray, notes: list[str]) -> dict[str, Any]:
+def _dc_lines(original: Any, net: Any, buses: pd.Index, notes: list[str]) -> pd.DataFrame:
     """In pandapower's OPF the sign of ``p_mw`` is the direction, and each end has the limit."""
-    rows, costs, poly = [], [], original.poly_cost[original.poly_cost.et == "dcline"]
-    if (original.pwl_cost.et == "dcline").any():
-        raise InputError("a DC line's cost is modelled only as a price per MWh")
+    rows = {}
     for line in original.dcline[original.dcline.in_service].itertuples():
         ends = net._pd2ppc_lookups["bus"][[line.from_bus, line.to_bus]]
-        if ends.max() >= len(numbers):
+        if ends.max() >= len(buses):
             notes.append(
                 f"DC line {line.Index} leads to a bus that is left out, and so is left out."
             )
             continue
-        most, gross = np.nan_to_num(line.max_p_mw, nan=inf), 1 + line.loss_percent / 100
+        most = line.max_p_mw if line.max_p_mw < NO_LIMIT else inf
         low, high = (0, most) if line.p_mw > 0 else (-most, 0)
+        gross = 1 + line.loss_percent / 100
         sent = max(low, gross * low + line.loss_mw), min(high, gross * high + line.loss_mw)
-        losses = line.loss_mw / gross, 1 - 1 / gross
-        rows.append([*numbers[ends], 1, *[0] * 6, *sent, *[0] * 4, *losses])
-        own = poly[poly.element == line.Index]
-        costs.append([2, 0, 0, 3, *own[["cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur"]].sum()])
-    return {"dcline": rows, "dclinecost": costs}
+        label = "dcline", line.Index, _label(line.name, "")
+        rows[line.Index] = *label, *buses[ends], *sent, 1 / gross, line.loss_mw / gross
+    columns = ["kind", "key", "name", "from_bus", "to_bus", "p_min", "p_max", "efficiency", "loss"]
+    return pd.DataFrame(list(rows.values()), list(rows), columns)

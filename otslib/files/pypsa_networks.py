@@ -13,23 +13,25 @@ import numpy as np
 import pandas as pd
 
 from otslib.errors import CellError, InputError, counted, listing
+from otslib.files import pypsa_limits
 from otslib.files.mending import tidy_network
 from otslib.files.optional import using
+from otslib.files.pypsa_limits import BRANCHES, UNITS, in_service, kirchhoff_weights
+from otslib.files.pypsa_storage import storage_curve, store_limits
+from otslib.files.refusals import Cause, refuse
+from otslib.grid.graph import islands
 from otslib.grid.network import Network
-from otslib.grid.schema import BASE_MVA
+from otslib.grid.schema import BASE_MVA, COLUMNS
 
-BRANCHES = ("Line", "Transformer")
-DESCRIPTIVE = ("Bus", "Carrier", "LineType", "TransformerType", "Shape", "SubNetwork")
-# Inputs that we read, or that cannot change one hour's dispatch. Any other must have its default.
-UNDERSTOOD = re.compile(
-    r"name|bus\d*|type|active|carrier|sign|control|weight|[xrgb]|[ps]_nom(_min|_max|_mod|_set)?"
-    r"|[ps]_(min|max)_pu|[pq]_set|marginal_cost(_quadratic)?|efficiency\d*|num_parallel|length"
-    r"|tap_\w+|phase_shift|v_ang_m..|model|terrain_factor|build_year|lifetime|discount_rate"
-    r"|(capital|overnight|fom|start_up|shut_down|stand_by)_cost|(min_)?(up|down)_time(_before)?"
-    r"|ramp_limit_\w+|maintenance_\w+|cyclic_delay\d*"
-)
-MEANINGS = {"committable": "commitment", "p_nom_extendable": "extendable capacity"}
-MEANINGS |= {"s_nom_extendable": "extendable capacity"}
+THEIR_WORDS = {
+    "reactance": "x",
+    "rating": "s_nom × s_max_pu",
+    "angle_min": "v_ang_max",
+    "p_min": "the least power that p_min_pu and any set point allow",
+    "p_max": "p_nom × p_max_pu",
+    "cost": "marginal_cost",
+    "demand": "the p_set of its loads",
+}
 
 
 def read_pypsa(path: Path) -> Any:
@@ -45,163 +47,179 @@ def read_pypsa(path: Path) -> Any:
 
 def pypsa_network(original: Any, snapshot: object = None, name: str = "network") -> Network:
     with using("pypsa", name):
-        n = _copied(original)
-        n.calculate_dependent_values()
-        notes = _check_components(n)
-        snapshot = _chosen(n.snapshots, snapshot)
-        bus = _numbered(n.c["Bus"].static.index)
-        tables = _tables(n, snapshot, pd.Series(bus.index, bus.to_numpy()))
+        n, snapshot = _checked(_copied(original), snapshot, name)
+        notes = list(pypsa_limits.notes(n))
+        if (weight := n.snapshot_weightings.objective[snapshot]) != 1:
+            notes.append(f"Costs are per hour. PyPSA's objective counts {weight:g} times as much.")
+        tables = _tables(n, snapshot, notes)
+    ours = {table: rows.filter(COLUMNS[table]) for table, rows in tables.items()}
     try:
-        return tidy_network(name if n.name in ("", "Unnamed Network") else n.name, notes, **tables)
+        return tidy_network(name if n.name in ("", "Unnamed Network") else n.name, notes, **ours)
     except CellError as error:
-        row = f"{error.table}, {tables[error.table].name[error.key]!r}"
-        raise InputError(f"{name}: {row}, {error.column}: {error.problem}") from None
+        row, column = tables[error.table].loc[error.key], error.column
+        place = f"{row.kind} {row.key!r}, {THEIR_WORDS.get(column, column)}"
+        raise InputError(f"{name}, {place}: {error.problem}") from None
 
 
 def pypsa_switched(original: Any, opened: Collection[int]) -> Any:
-    n = _copied(original)
-    for branch in _branches(n).loc[list(opened)].itertuples():
+    with using("pypsa", "this network"):
+        n = _copied(original)
+    for branch in _labels(n, BRANCHES).loc[list(opened)].itertuples():
         n.c[branch.kind].static.loc[branch.key, "active"] = False
     return n
 
 
 def _copied(n: Any) -> Any:
-    """A copy without the solved model, which PyPSA cannot copy."""
-    model, n._model = n._model, None
-    try:
-        return deepcopy(n)
-    finally:
-        n._model = model
+    """A copy in which None stands for the solved model, which PyPSA cannot copy."""
+    return deepcopy(n, {id(n.model): None})
 
 
-def _check_components(n: Any) -> list[str]:
-    def refuse(what: str, kind: str, names: Iterable[str]) -> None:
-        if names := list(names):
-            raise InputError(f"otslib does not model {what}: see {kind} {listing(names)}")
-
-    if n.has_scenarios or n.has_periods:
-        raise InputError("otslib does not model scenarios or investment periods")
-    notes = []
-    for c in (c for c in n.components if c.name not in DESCRIPTIVE):
-        rows = c.static[c.static.active] if "active" in c.static else c.static
-        if c.name not in (*BRANCHES, "Generator", "Load", "Link", "ShuntImpedance"):
-            refuse(c.list_name.replace("_", " "), c.name, rows.index)
-        inputs = c.defaults[c.defaults.status.str.startswith("Input")].default
-        for attribute in (a for a in inputs.index if a in rows and not UNDERSTOOD.fullmatch(a)):
-            is_set = rows[attribute].notna() & (rows[attribute] != inputs[attribute])
-            what = f"{MEANINGS[attribute]} ({attribute})" if attribute in MEANINGS else attribute
-            refuse(what, c.name, rows.index[is_set])
-        for port in rows.filter(regex=r"^bus([2-9]|\d\d)$"):
-            refuse(
-                "links with more than two ports", c.name, rows.index[rows[port].fillna("") != ""]
-            )
-        for attribute, curves in c.piecewise.items():
-            if not curves.empty and attribute != "capital_cost":
-                refuse(f"piecewise {attribute}", c.name, curves.columns.unique(0))
-        if rows.filter(regex="^ramp_limit_(up|down)$").notna().any(axis=None):
-            notes.append(f"The ramp limits of {c.list_name} join snapshots, and are left out.")
-        if c.name == "ShuntImpedance" and rows.g.any():
-            notes.append("Shunt conductances are left out, as in PyPSA's optimisation.")
-    return notes
+def _checked(n: Any, wanted: object, name: str) -> tuple[Any, object]:
+    """The network with its derived values, and the chosen snapshot. Or else all that is wrong."""
+    causes = []
+    if n.has_scenarios:
+        first = n.scenarios[0]
+        causes.append(Cause(f"scenarios: {listing(n.scenarios)}", f"n = n.get_scenario({first!r})"))
+        n = n.get_scenario(first)
+    n.calculate_dependent_values()
+    ends = pd.concat([in_service(n.c[kind])[["bus0", "bus1"]] for kind in BRANCHES])
+    buses = n.c["Bus"].static  # PyPSA's own search for islands needs memory for every pair of buses
+    buses["sub_network"] = islands(buses.index, ends.set_axis(["from_bus", "to_bus"], axis=1))
+    causes += pypsa_limits.causes(n)
+    if ends.empty:
+        causes.append(Cause("no line or transformer is active, so there is nothing to switch"))
+    snapshots = n.timesteps if n.has_periods else n.snapshots
+    if (snapshot := _chosen(snapshots, wanted)) is None:
+        wrong = "" if wanted is None else f", and {wanted!r} is not one of them"
+        problem = (
+            f"{counted(len(snapshots), 'snapshot')} ({listing(snapshots, 3)}){wrong}; "
+            "choose one with --snapshot, or with load_instance(..., snapshot=...)"
+        )
+        if not causes:
+            raise InputError(f"this network has {problem}")
+        causes.append(Cause(problem))
+    refuse(name, causes)
+    return n, snapshot
 
 
 def _chosen(snapshots: pd.Index, wanted: object) -> object:
-    if wanted is None and len(snapshots) == 1:
-        return snapshots[0]
+    if wanted is None:
+        return snapshots[0] if len(snapshots) == 1 else None
     matches = [snapshot for snapshot in snapshots if str(snapshot) == str(wanted)]
     if isinstance(snapshots, pd.DatetimeIndex) and isinstance(wanted, str):
         with suppress(ValueError):
             matches = [snapshot for snapshot in snapshots if snapshot == pd.Timestamp(wanted)]
-    if wanted is not None and matches:
-        return matches[0]
-    problem = "choose one" if wanted is None else f"{wanted!r} is none of them; choose one"
-    raise InputError(
-        f"this network has {counted(len(snapshots), 'snapshot')} ({listing(snapshots, 3)}), and "
-        f"{problem} with --snapshot, or with load_instance(..., snapshot=...)"
-    )
+    return matches[0] if matches else None
 
 
-def _numbered(names: Iterable[str]) -> pd.Series:
-    """Names by number. A name that is a number keeps it, so that 7 and "7" mean the same."""
-    names = list(names)
-    given = [int(name) if re.fullmatch(r"0|[1-9][0-9]{0,8}", name) else None for name in names]
+def _labels(n: Any, kinds: Iterable[str]) -> pd.DataFrame:
+    """All components of these kinds by our number, with ``kind``, PyPSA's ``key`` and a name.
+
+    A name that is a number keeps it, so that 7 and "7" mean the same. Inactive components are
+    counted too, so that opening a line changes no number.
+    """
+    named: dict[str, tuple[str, str]] = {}
+    for kind in kinds:
+        for key in n.c[kind].static.index:
+            name = key
+            while name in named:
+                name = f"{kind} {name}"
+            named[name] = kind, key
+    given = [int(name) if re.fullmatch(r"0|[1-9][0-9]{0,8}", name) else None for name in named]
     free = count(max((number for number in given if number is not None), default=0) + 1)
-    return pd.Series(names, [next(free) if number is None else number for number in given], object)
+    numbers = pd.Index([next(free) if number is None else number for number in given], dtype=int)
+    return pd.DataFrame(list(named.values()), numbers, ["kind", "key"]).assign(name=list(named))
 
 
-def _branches(n: Any) -> pd.DataFrame:
-    """Every line and transformer by our number, with its ``kind``, PyPSA's ``key`` and a name."""
-    keys = [(kind, key) for kind in BRANCHES for key in n.c[kind].static.index]
-    lines = set(n.c["Line"].static.index)
-    names = _numbered(f"{kind} {k}" if kind != "Line" and k in lines else k for kind, k in keys)
-    return pd.DataFrame(keys, names.index, ["kind", "key"]).assign(name=names)
+def _tables(n: Any, snapshot: object, notes: list[str]) -> dict[str, pd.DataFrame]:
+    def active(*kinds: str) -> pd.DataFrame:
+        """The components in service by number, with this snapshot's value of whatever varies."""
+        labels, parts = _labels(n, kinds), []
+        for kind in kinds:
+            rows = in_service(n.c[kind]).copy()
+            for attribute, series in n.c[kind].dynamic.items():
+                if attribute in rows and len(varied := rows.index.intersection(series.columns)):
+                    rows.loc[varied, attribute] = series.loc[snapshot, varied]
+            own = labels[(labels.kind == kind) & labels.key.isin(rows.index)]
+            parts.append(own.join(rows.loc[own.key].set_axis(own.index)))
+        return pd.concat(parts)
 
-
-def _tables(n: Any, snapshot: object, bus: pd.Series) -> dict[str, pd.DataFrame]:
-    def active(kind: str) -> pd.DataFrame:
-        """The components in service, with this snapshot's value of whatever varies."""
-        rows = n.c[kind].static.copy()
-        for attribute, series in n.c[kind].dynamic.items():
-            if attribute in rows and len(varied := rows.index.intersection(series.columns)):
-                rows.loc[varied, attribute] = series.loc[snapshot, varied]
-        return rows[rows.active]
-
-    def limits(rows: pd.DataFrame) -> pd.DataFrame:
-        per_unit = rows[["p_min_pu", "p_max_pu"]].set_axis(["p_min", "p_max"], axis=1)
-        in_mw = per_unit.mul(rows.p_nom, axis=0).mask(per_unit == 0, 0.0)  # p_nom may be infinite
-        fixed = {
-            "p_min": np.fmax(in_mw.p_min, rows.p_set),
-            "p_max": np.fmin(in_mw.p_max, rows.p_set),
-        }
-        return pd.DataFrame(fixed)
-
-    def numbered(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
-        names = _numbered(n.c[kind].static.index)
-        names = names[names.isin(rows.index)]
-        return rows.loc[names].set_axis(names.index).assign(name=names)
-
-    places, loads, units, links = n.c["Bus"].static, *map(active, ("Load", "Generator", "Link"))
-    if len(lost := loads.index[~loads.bus.isin(bus.index)]):
-        raise InputError(f"the bus of Load {listing(lost)} does not exist")
+    buses, loads = active("Bus"), active("Load")
+    bus = pd.Series(buses.index, buses.key)
     demand = (-loads.sign * loads.p_set).groupby(loads.bus).sum()
-    buses = pd.DataFrame({"demand": demand.reindex(places.index, fill_value=0.0)})
-    if not places.duplicated(["x", "y"]).any():
-        buses = buses.join(places[["x", "y"]])
-    made = limits(units).mul(units.sign, axis=0)
-    generators = pd.DataFrame(
-        {
-            "bus": units.bus.map(bus),
-            "p_min": made.p_min.where(units.sign > 0, made.p_max),
-            "p_max": made.p_max.where(units.sign > 0, made.p_min),
-            "cost": units.marginal_cost / units.sign,
-            "cost_quadratic": units.marginal_cost_quadratic / units.sign**2,
-        }
+    buses = buses.assign(demand=buses.key.map(demand).fillna(0.0))
+    if buses.duplicated(["x", "y"]).any():
+        buses = buses.drop(columns=["x", "y"])
+    units, points = _units(active(*UNITS), n.snapshot_weightings.stores[snapshot])
+    branches, links = active(*BRANCHES), active("Link")
+    links = links.assign(**_limits(links), cost=links.marginal_cost)
+    # With no circuits, or no s_nom of a transformer, the reactance is infinite.
+    is_loose = np.isinf(branches.x_pu.astype(float))
+    links = pd.concat([links, _loose_links(branches[is_loose], links, notes)])
+    lines = _lines(branches[~is_loose], kirchhoff_weights(n, branches[~is_loose]))
+    lines, links = (
+        rows.assign(from_bus=rows.bus0.map(bus), to_bus=rows.bus1.map(bus))
+        for rows in (lines, links)
     )
-    if len(curved := links.index[links.marginal_cost_quadratic != 0]):
-        raise InputError(f"otslib does not model a link's quadratic cost: see {listing(curved)}")
-    ends = {"from_bus": links.bus0.map(bus), "to_bus": links.bus1.map(bus)}
-    links = limits(links).assign(**ends, efficiency=links.efficiency, cost=links.marginal_cost)
-    tables = {"buses": numbered("Bus", buses), "generators": numbered("Generator", generators)}
-    rows = pd.concat({kind: active(kind) for kind in BRANCHES}, names=["kind", "key"])
-    lines = _branches(n).join(rows, ["kind", "key"], "inner")
-    on_dc_grid = lines.bus0.map(places.carrier) == "DC"
-    tables |= {"lines": _lines(lines, bus, on_dc_grid), "links": numbered("Link", links)}
-    return {name: table.rename_axis(None) for name, table in tables.items()}
+    units = units.assign(bus=units.bus.map(bus))
+    return {"buses": buses, "lines": lines, "links": links, "generators": units, **points}
 
 
-def _lines(rows: pd.DataFrame, bus: pd.Series, on_dc_grid: pd.Series) -> pd.DataFrame:
-    rating, shift = rows.s_nom * rows.s_max_pu, rows.phase_shift.fillna(0.0)
-    widest = rows.v_ang_max.fillna(inf)
+def _limits(rows: pd.DataFrame) -> pd.DataFrame:
+    per_unit = rows[["p_min_pu", "p_max_pu"]]
+    in_mw = per_unit.mul(rows.p_nom, axis=0).mask(per_unit == 0, 0.0)  # p_nom may be infinite
     return pd.DataFrame(
-        {
-            "from_bus": rows.bus0.map(bus),
-            "to_bus": rows.bus1.map(bus),
-            "reactance": rows.x_pu_eff.mask(on_dc_grid, rows.r_pu_eff) * BASE_MVA,  # from 1 MVA
-            "rating": rating,
-            "shift": shift,
-            # Our rating of 0 is no limit. PyPSA's lets nothing flow, which holds the angles.
-            "angle_min": (-widest).mask(rating == 0, shift),
-            "angle_max": widest.mask(rating == 0, shift),
-            "name": rows.name,
-        }
+        {"p_min": np.fmax(in_mw.p_min_pu, rows.p_set), "p_max": np.fmin(in_mw.p_max_pu, rows.p_set)}
+    )
+
+
+def _units(rows: pd.DataFrame, hours: float) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """Generators and storage, and the latter's cost curves. A bus gets ``sign`` × their power."""
+    own = _limits(rows).assign(cost=rows.marginal_cost, cost_constant=0.0)
+    stores = rows[rows.kind == "Store"]
+    own.loc[stores.index] = store_limits(stores.astype({"e_cyclic": bool}), hours)
+    points = []
+    for unit in rows[rows.kind == "StorageUnit"].itertuples():
+        curve = storage_curve(unit, hours)
+        constant = curve.cost.iloc[0] if len(curve) == 1 else 0.0
+        own.loc[unit.Index] = curve.power.min(), curve.power.max(), 0.0, constant
+        if len(curve) > 1:
+            points.append(curve.assign(generator=unit.Index, power=curve.power * unit.sign))
+    units = rows.assign(
+        p_min=own.p_min.where(rows.sign > 0, own.p_max) * rows.sign,
+        p_max=own.p_max.where(rows.sign > 0, own.p_min) * rows.sign,
+        cost=own.cost / rows.sign,
+        cost_quadratic=rows.marginal_cost_quadratic / rows.sign**2,
+        cost_constant=own.cost_constant,
+    )
+    return units, {"cost_points": pd.concat(points, ignore_index=True)} if points else {}
+
+
+def _loose_links(rows: pd.DataFrame, links: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """PyPSA frees a branch of infinite reactance from the voltage law, so it acts as a link."""
+    is_held = np.isfinite(rows.v_ang_max) & (rows.carrier.fillna("AC") == "AC")
+    most = (rows.s_nom * rows.s_max_pu).mask(is_held, 0.0)
+    if len(idle := rows.name[most == 0]):
+        notes.append(f"With no circuits or no capacity, these are left out: {listing(idle)}.")
+    if len(rows := rows.assign(p_min=-most, p_max=most)[most != 0]):
+        notes.append(
+            "With num_parallel = 0 but an s_nom, these carry any flow within their rating, as in "
+            f"PyPSA, and are never switched: {listing(rows.name)}."
+        )
+    first = max(links.index, default=0) + 1
+    return rows.set_axis(range(first, first + len(rows)))
+
+
+def _lines(rows: pd.DataFrame, weights: pd.Series) -> pd.DataFrame:
+    rating, shift = rows.s_nom * rows.s_max_pu, rows.phase_shift.fillna(0.0)
+    # PyPSA limits the angle of transformers and AC lines, and finds it by the reactance.
+    widest = rows.v_ang_max.fillna(inf).where(rows.carrier.fillna("AC") == "AC", inf)
+    stretch = (weights / rows.x_pu_eff).abs()
+    return rows.assign(
+        reactance=weights * BASE_MVA,  # from 1 MVA
+        rating=rating,
+        shift=shift,
+        # Our rating of 0 is no limit. PyPSA's lets nothing flow, which holds the angles.
+        angle_min=shift - ((widest + shift) * stretch).mask(rating == 0, 0.0),
+        angle_max=shift + ((widest - shift) * stretch).mask(rating == 0, 0.0),
     )

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from otslib.errors import CellError, InputError
+from otslib.files.cells import parse_cell
 from otslib.files.mending import tidy_network
 from otslib.files.sheets import Sheet, read_csv_sheet, read_workbook, squashed
-from otslib.files.writing import write_sheets
+from otslib.files.writing import is_workbook, write_sheets
 from otslib.grid.instance import Instance
-from otslib.grid.network import Network
+from otslib.grid.network import Network, meant_by
 from otslib.grid.schema import COLUMNS, KEYS, Column
 
 FORMAT_VERSION = 2  # which added the table links. A network without it is written as version 1.
@@ -113,12 +114,12 @@ def _numbered(sheet: Sheet, table: str) -> pd.DataFrame:
 
 
 def read_demand(path: Path, network: Network) -> pd.Series:
-    """A ``bus,demand`` table, in MW by bus."""
-    is_workbook = path.suffix.lower() == ".xlsx"
-    sheet = next(iter(read_workbook(path).values())) if is_workbook else read_csv_sheet(path)
-    rows = sheet.table({"bus": Column(int), "demand": COLUMNS["buses"]["demand"]})
+    """A ``bus,demand`` table, in MW by bus. It may give a bus by number or by name."""
+    sheet = next(iter(read_workbook(path).values())) if is_workbook(path) else read_csv_sheet(path)
+    rows = sheet.table({"bus": Column(str), "demand": COLUMNS["buses"]["demand"]})
     if rows.empty:
         raise InputError(f"{path} has a header but no demands")
+    rows["bus"] = [_bus_number(sheet, row, word, network.buses) for row, word in rows.bus.items()]
     for column, wrong, problem in (
         ("bus", ~rows.bus.isin(network.buses.index), "the network has no such bus in service"),
         ("bus", rows.bus.duplicated(), "this bus has a demand already"),
@@ -127,6 +128,17 @@ def read_demand(path: Path, network: Network) -> pd.Series:
         if wrong.any():
             raise sheet.error(int(wrong.idxmax()), column, problem)
     return rows.set_index("bus").demand
+
+
+def _bus_number(sheet: Sheet, row: int, word: str, buses: pd.DataFrame) -> int:
+    try:
+        if (number := meant_by(buses, word)) is not None:
+            return number
+        return int(parse_cell(word, Column(int), ""))  # a spreadsheet may write 7 as 7.0
+    except InputError as error:
+        raise sheet.error(row, "bus", str(error)) from None
+    except ValueError as error:
+        raise sheet.error(row, "bus", f"{error}, and no bus has that name") from None
 
 
 def write_tables(case: Network | Instance, path: str | Path) -> None:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from math import isinf, isnan
 from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 import pandas as pd
@@ -33,23 +34,48 @@ def csv_text(table: pd.DataFrame) -> str:
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read UTF-8
 
 
-def check_free(path: Path) -> None:
+def check_writable(path: Path) -> None:
+    """Refuse a path in a place where no file can be made."""
+    try:
+        places = [path] if path.is_dir() else path.absolute().parents
+        TemporaryFile(dir=next(place for place in places if place.exists())).close()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_free(path: Path, *, is_folder: bool = True) -> None:
     """Refuse a destination that holds something, or that cannot be made."""
-    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+    if path.exists() and not (is_folder and path.is_dir() and not any(path.iterdir())):
         raise InputError(f"{path} exists already; remove it or choose another name")
-    parent = next(folder for folder in path.absolute().parents if folder.exists())
-    if not parent.is_dir():
-        raise InputError(f"cannot write {path}: {parent} is not a folder")
+    check_writable(path)
 
 
 def write_sheets(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     """Write a workbook if the path ends in .xlsx, and otherwise a folder of CSV files."""
-    check_free(path)
-    if path.suffix.lower() == ".xlsx":
+    check_free(path, is_folder=not is_workbook(path))
+    if is_workbook(path):
         write_whole(path, _workbook(tables))
     else:
+        _write_folder(tables, path)
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def _write_folder(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+    """All of the tables or none, since a folder that lacks one may read as another network."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".part", dir=path if path.exists() else path.parent) as scratch:
+        draft = Path(scratch) / "tables"
         for name, table in tables.items():
-            write_whole(path / f"{name}.csv", csv_text(table))
+            write_whole(draft / f"{name}.csv", csv_text(table))
+        if not path.exists():
+            draft.rename(path)
+            return
+        # The user's empty folder stays. Without buses.csv it is no network, so that goes last.
+        for file in sorted(draft.iterdir(), key=lambda file: file.stem == "buses"):
+            file.rename(path / file.name)
 
 
 def _workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:

@@ -1,9 +1,11 @@
 """A power network in the DC model."""
 
+import logging
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import inf, pi
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -11,6 +13,15 @@ from otslib.errors import InputError, counted, listing, plural
 from otslib.grid import schema
 from otslib.grid.graph import islands
 from otslib.grid.value import Value
+
+log = logging.getLogger(__name__)
+
+
+class Reading(NamedTuple):
+    """A network as it came from its owner, before any change of demand or other what-if."""
+
+    network: "Network"
+    snapshot: object
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,13 +49,15 @@ class Network(Value):
     name: str = "network"
     links: pd.DataFrame = field(default_factory=pd.DataFrame)
     notes: tuple[str, ...] = ()
+    _reading: Reading | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         tables = {table: schema.completed(table, getattr(self, table)) for table in schema.KEYS}
         # MATPOWER's conventions: a rating of 0 is no limit, and a tap of 0 is no transformer.
         no_limit = {"rating": {0: inf}, "rating_backward": {0: inf}, "tap": {0: 1.0}}
         tables["lines"] = tables["lines"].replace(no_limit)
-        tables["cost_points"] = tables["cost_points"].sort_values(["generator", "power"])
+        points = tables["cost_points"].drop_duplicates()
+        tables["cost_points"] = points.sort_values(["generator", "power"])
         for table, frame in tables.items():
             if frame.empty and table not in schema.OPTIONAL:
                 raise InputError(f"the network has no {table} in service")
@@ -135,6 +148,18 @@ def called(rows: pd.DataFrame, numbers: Collection[int], most: int = 12) -> str:
     names = rows.name[list(numbers)].items()
     words = (f"{key} ({name})" if name not in ("", str(key)) else key for key, name in names)
     return f"{plural(str(rows.index.name), len(numbers))} {listing(words, most)}"
+
+
+def meant_by(rows: pd.DataFrame, word: str) -> int | None:
+    """The row that a typed word stands for: the one of that number, or else of that name."""
+    number = int(word) if re.fullmatch(r"-?[0-9]{1,15}", word) else None
+    named = rows.index[(rows.name == word) & (rows.name != "")]
+    if number is not None and str(number) == word and number in rows.index:  # "007" may be a name
+        if len(named) and number not in named:
+            taken, other = called(rows, [number]), called(rows, named)
+            log.warning("%s is taken as a number, so it means %s and not %s", word, taken, other)
+        return number
+    return int(_numbers(rows, [word])[0]) if len(named) else number
 
 
 def _numbers(rows: pd.DataFrame, keys: Iterable[Any]) -> list[Any]:

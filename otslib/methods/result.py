@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from otslib.errors import InputError
-from otslib.files.giving_back import switched_object, write_switched_file
 from otslib.files.loading import Source
 from otslib.files.writing import write_sheets
 from otslib.grid.bounds import Bounds
@@ -145,24 +144,29 @@ class Result(Value):
     def switched(self, original: Source) -> Any:
         """A copy of your PyPSA network, pandapower net or PYPOWER dict, with the opened lines off.
 
+        The copy is read and solved again, and refused unless it has this result's topology and
+        cost. If you changed the network after loading it, say by ``with_demand``, the copy keeps
+        the original's data, and a warning gives its cost.
+
         Args:
             original: The object, or its file, from which this result's network came.
         """
-        return switched_object(original, self._topology())
+        from otslib.methods import round_trip  # it solves, and so needs this class first
+
+        return round_trip.switched(self, original)
 
     def write_switched(self, original: Source, path: str | Path) -> None:
         """Write a new file like the original, in which only the opened lines' status differs.
+
+        The file is checked first, as in :meth:`switched`.
 
         Args:
             original: The file, or PyPSA or pandapower object, from which the network came.
             path: It ends in ``.m``, ``.mat``, ``.nc`` or ``.json``, as suits the original.
         """
-        write_switched_file(original, self._topology(), Path(path))
+        from otslib.methods import round_trip
 
-    def _topology(self) -> tuple[int, ...]:
-        if self.opened is None:
-            raise InputError("this result has no topology")
-        return self.opened
+        round_trip.write_switched(self, original, Path(path))
 
     def __repr__(self) -> str:
         def shown(value: object, layout: str) -> str:

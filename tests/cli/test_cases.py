@@ -122,3 +122,9 @@ def test_every_line_switchable_with_a_budget(run):
     status, out, _ = run("solve", "five_bus", "--switchable", "all", "--max-open", "1", "--json")
     result = json.loads(out)
     assert (status, result["status"], len(result["opened"])) == (0, "optimal", 1)
+
+
+@pytest.mark.parametrize("option", [(), ("--solver", "scip"), ("--gap", "0.1")])
+def test_bounds_says_which_options_it_does_not_use(run, option):
+    status, out, _ = run("bounds", "five_bus", "--method", "SP-OC", *option)
+    assert (status, "--solver and --gap are not used" in out) == (0, bool(option))

@@ -8,7 +8,7 @@ import pytest
 import otslib
 from otslib.files import text
 from otslib.files.matlab import parse_case
-from tests.support.cases import bus, line, triangle, unit
+from tests.support.cases import bus, line, link, triangle, unit
 
 CLEAN = triangle().text()
 FIRST_LINE = "\t1\t2\t0\t0.1\t0\t200\t0\t0\t0\t0\t1\t-360\t360;"
@@ -182,3 +182,21 @@ def test_no_field_is_dropped_in_silence(load, field):
     assert load(CLEAN + f"mpc.{field} = [];").notes == ()
     (note,) = otslib.dcopf(load(CLEAN + f"mpc.{field} = [1 2 3];")).notes
     assert f"mpc.{field.split('.')[0]}" in note
+
+
+@pytest.mark.parametrize(
+    ("points", "cost"),
+    [([(0, 0), (100, 900), (100, 900), (300, 3100)], 1450), ([(150, 70), (150, 70)], 70)],
+)
+def test_a_curve_may_repeat_a_point(points, cost):
+    case = triangle()
+    case.units[0]["points"] = points
+    assert otslib.dcopf(case.network(), [3]).cost == pytest.approx(cost)
+
+
+def test_dc_lines_come_with_a_word_on_toggle_dcline(load):
+    case = triangle()
+    case.links.append(link(1, 3, 0, 10))
+    assert "toggle_dcline" in case.network().notes[0]
+    with pytest.raises(otslib.InputError, match=r"savecase.*toggle_dcline"):
+        load(case.text() + "mpc.bus(:, 3) = 0;")

@@ -6,6 +6,8 @@ import pytest
 
 import otslib
 from otslib.cli import main
+from tests.support import owners
+from tests.support.cases import DEEP
 
 pp = pytest.importorskip("pandapower", reason="pandapower needs pandas 2, in .venv/pandas2")
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -45,7 +47,7 @@ def own_cost(net):
 
 def test_pandapower_agrees_on_the_net_that_it_gets_back():
     savings = []
-    for net in map(random_net, range(4)):
+    for net in map(random_net, range(4 if DEEP else 2)):
         result = otslib.solve(otslib.Instance(otslib.load_network(net), "all"))
         assert result.cost == pytest.approx(own_cost(result.switched(net)), rel=1e-5)
         assert result.closed_cost == pytest.approx(own_cost(net), rel=1e-5)
@@ -76,3 +78,47 @@ def test_what_pandapower_leaves_out_is_noted():
     net = random_net(0)
     pp.create_load(net, pp.create_bus(net, 110, index=77), 5)
     assert "No external grid reaches bus 77" in otslib.load_network(net).notes[0]
+
+
+def test_pandapowers_own_five_buses_come_back():
+    net = pp.networks.case5()
+    result = otslib.solve(otslib.Instance(otslib.load_network(net), "all"))
+    assert result.saving > 0.01
+    assert result.cost == pytest.approx(own_cost(result.switched(net)), rel=1e-5)
+
+
+def test_a_unit_that_cannot_run_lends_its_price_to_no_other():
+    net = random_net(0)
+    expected = own_cost(net)
+    net.sgen.index += 1
+    net.poly_cost.loc[net.poly_cost.et == "sgen", "element"] += 1
+    pp.create_sgen(net, 5, 0, index=0, controllable=True, max_p_mw=9, in_service=False)
+    pp.create_poly_cost(net, 0, "sgen", 1)
+    result = otslib.dcopf(net)
+    assert result.cost == pytest.approx(expected, rel=1e-5)
+    assert "cannot be dispatched: sgen 0" in str(result)
+
+
+@pytest.mark.parametrize("priced", [["dcline"], []])
+def test_each_mwh_costs_1_only_in_a_net_with_no_cost_at_all(priced):
+    net = random_net(0)
+    net.poly_cost = net.poly_cost[net.poly_cost.et.isin(priced)]
+    result = otslib.dcopf(net)
+    assert result.cost == pytest.approx(own_cost(net), abs=1e-3)
+    assert ("each MWh costs 1" in str(result)) == (not priced)
+
+
+def test_every_cause_is_listed_with_the_code_that_removes_it():
+    net = random_net(0)
+    net.line.loc[2, "x_ohm_per_km"] = 0
+    net.sgen.loc[1, "min_p_mw"] = 61
+    net.poly_cost.loc[3, "cp2_eur_per_mw2"] = -1
+    pp.create_ext_grid(net, 6, min_p_mw=0, max_p_mw=5)
+    pp.create_tcsc(net, 3, 5, 1, -10, 5, 140)
+    with pytest.raises(otslib.InputError) as refusal:
+        otslib.load_network(net)
+    message = str(refusal.value)
+    causes = ["line 2", "sgen 1", "poly_cost, row 3", "ext_grid 1", "table tcsc"]
+    assert ([cause for cause in causes if cause not in message], "mpc" in message) == ([], False)
+    owners.follow_advice(message, net=net, pandapower=pp)
+    assert otslib.dcopf(net).cost == pytest.approx(own_cost(net), rel=1e-5)

@@ -1,13 +1,16 @@
 """PyPSA's own optimisation is the judge."""
 
 import random
-from math import inf
+import re
+from math import inf, nan
 
 import pandas as pd
 import pytest
 
 import otslib
 from otslib.cli import main
+from tests.support import owners
+from tests.support.cases import DEEP
 
 pypsa = pytest.importorskip("pypsa", reason="PyPSA comes with the pypsa extra")
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -50,7 +53,7 @@ def own_cost(n):
     return n.objective
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(3 if DEEP else 1))
 def test_pypsa_agrees_on_the_network_that_it_gets_back(seed):
     n = random_network(seed)
     closed = own_cost(n)  # which leaves a model that PyPSA cannot copy
@@ -88,19 +91,76 @@ def test_several_snapshots_need_a_choice(usual, snapshot):
         otslib.load_network(usual, snapshot=snapshot)
 
 
-@pytest.mark.parametrize(
-    ("kind", "settings", "message"),
-    [
-        ("Generator", {"bus": "7", "p_nom_extendable": True}, "extendable capacity"),
-        ("Generator", {"bus": "7", "committable": True}, "commitment"),
-        ("Generator", {"bus": "7", "e_sum_max": 5}, "e_sum_max"),
-        ("StorageUnit", {"bus": "7"}, "storage units"),
-        ("GlobalConstraint", {"constant": 5}, "global constraints"),
-        ("Link", {"bus0": "7", "bus1": "isle", "bus2": "west"}, "more than two ports"),
-    ],
-)
-def test_what_is_not_modelled_is_refused_by_name(usual, kind, settings, message):
+def test_every_cause_is_listed_with_the_code_that_removes_it(usual):
     n = usual.copy()
-    n.add(kind, "culprit", **settings)
-    with pytest.raises(otslib.InputError, match=f"{message}.*{kind} culprit"):
-        otslib.load_network(n, snapshot=n.snapshots[0])
+    culprits = {
+        "extendable capacity": ("Generator", {"bus": "7", "p_nom_extendable": True}),
+        "commitment": ("Generator", {"bus": "7", "committable": True}),
+        "e_sum_max": ("Generator", {"bus": "7", "e_sum_max": 5}),
+        "a negative quadratic": ("Generator", {"bus": "7", "marginal_cost_quadratic": -1}),
+        "unlimited power": ("StorageUnit", {"bus": "7", "p_nom": inf}),
+        "global constraints": ("GlobalConstraint", {"constant": 5}),
+        "more than two ports": ("Link", {"bus0": "7", "bus1": "isle", "bus2": "west"}),
+        "zero reactance": ("Line", {"bus0": "7", "bus1": "north", "s_nom": 5}),
+        "does not exist": ("Load", {"bus": "nowhere"}),
+    }
+    for number, (kind, settings) in enumerate(culprits.values()):
+        n.add(kind, f"culprit {number}", **settings)
+    n.set_investment_periods([2030, 2040])
+    with pytest.raises(otslib.InputError, match="investment periods") as refusal:
+        otslib.load_network(n)
+    message = str(refusal.value)
+    for number, (cause, (kind, _)) in enumerate(culprits.items()):
+        assert re.search(f"{cause}.*{kind} culprit {number}", message)
+    assert "--snapshot" in message
+    n = owners.follow_advice(message, n=n)["n"]
+    cost = otslib.dcopf(otslib.load_network(n, snapshot=n.snapshots[1])).cost
+    assert cost == pytest.approx(own_cost(n), rel=1e-6)
+
+
+def test_a_ramp_limit_in_a_time_series_is_noted(usual):
+    n = usual.copy()
+    n.generators_t.ramp_limit_up["gas"] = [0.1, 0.2]
+    assert "ramp limits of generators" in otslib.load_network(n, snapshot=n.snapshots[0]).notes[0]
+
+
+@pytest.mark.parametrize("seed", range(20 if DEEP else 1))
+def test_storage_runs_as_in_pypsa(seed):
+    """Each of many stores trades at a price of its own, which may be negative."""
+    draw, n, count = random.Random(seed), pypsa.Network(), 40
+    n.snapshot_weightings["stores"] = draw.choice([0.5, 1, 3])
+    buses = [f"bus {k}" for k in range(2 * count)]
+    n.add("Bus", [*buses, "spur"])
+    n.add("Line", "spur", bus0=buses[0], bus1="spur", x=1, s_nom=1)
+    prices = [draw.uniform(-30, 60) for _ in buses]
+    n.add("Generator", buses, bus=buses, p_nom=500, p_min_pu=-1, marginal_cost=prices)
+
+    def drawn(**choices):
+        return {name: draw.choices(values, k=count) for name, values in choices.items()}
+
+    shared = {"marginal_cost": [0, 20], "marginal_cost_storage": [0, 4], "standing_loss": [0, 0.1]}
+    units = drawn(
+        **shared,
+        max_hours=[1, 6],
+        state_of_charge_initial=[0, 8],
+        cyclic_state_of_charge=[False, True],
+        efficiency_store=[1, 0.8],
+        efficiency_dispatch=[1, 0.9],
+        inflow=[0, 0, 25],
+        spill_cost=[0, 3],
+        p_min_pu=[-1, -0.5, 0],
+        p_set=[nan, nan, nan, 0],
+    )
+    n.add("StorageUnit", buses[:count], bus=buses[:count], p_nom=10, **units)
+    stores = drawn(
+        **shared,
+        e_initial=[0, 8],
+        e_cyclic=[False, True],
+        e_min_pu=[0, 0.2],
+        e_set=[nan, nan, 9],
+        sign=[1, 1, -1],
+    )
+    n.add("Store", buses[count:], bus=buses[count:], e_nom=20, **stores)
+    result = otslib.dcopf(n)
+    assert result.cost == pytest.approx(owners.pypsa_cost(n), rel=1e-7)
+    assert "as if this snapshot were the only one" in result.notes[0]

@@ -1,5 +1,8 @@
 """Every form of one small case gives one answer, and the topology goes back in that form."""
 
+import io
+import struct
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +10,7 @@ from scipy.io import loadmat, savemat
 
 import otslib
 from otslib.cli import main
-from otslib.files import optional
+from otslib.files import giving_back, optional
 from tests.support.cases import FEATURES, random_case, triangle
 
 BUSES = "BUS_ID,PD,PMIN,PMAX,COST\n1,0,0,300,10\n2,0,0,0,0\n3,150,0,200,50\n"
@@ -62,6 +65,10 @@ def test_anything_else_is_told_what_to_pass(source, message):
         ("net.p", "", "would run code"),
         ("case.mat", "junk", "not a readable .mat"),
         ("net.json", "[1, 2]", "not a pandapower net"),
+        ("case.json", '{"bus": {}, "branch": {}, "per_unit": true}', "PowerModels JSON.*powerio"),
+        ("case.RAW", "", "PSS/E.*powerio"),
+        ("case.uct", "", "UCTE.*powerio"),
+        ("case_EQ.xml", "", "CGMES.*powerio"),
         ("net.json", "{", "not readable JSON"),
         ("net.json", r'{"bus": "{\"\\u005fmodule\": \"mine\"}"}', "module 'mine'"),
         ("net.json", '{"_class": "DataFrame", "_object": "other.json"}', "not readable JSON"),
@@ -121,9 +128,75 @@ def test_a_mat_file_and_a_dict_come_back_with_only_the_status_changed(tmp_path):
     assert case["branch"][2, 10] == 1
 
 
-@pytest.mark.parametrize(("out", "message"), [("in.m", "exists"), ("out.mat", "name a .m file")])
+@pytest.mark.parametrize(
+    ("out", "message"),
+    [
+        ("in.m", "exists"),
+        ("out.mat", "name a .m file"),
+        ("in.m/out.m", "cannot write"),
+        ("in.m/tables", "cannot write"),
+        ("long" * 99 + ".m", "too long"),
+    ],
+    ids=range(5),
+)
 def test_a_wrong_destination_is_refused_before_the_solve(tmp_path, capsys, out, message):
     (tmp_path / "in.m").write_text(triangle().text())
     assert main(["solve", str(tmp_path / "in.m"), "--out", str(tmp_path / out)]) == 2
     printed = capsys.readouterr()
     assert (printed.out, message in printed.err) == ("", True)
+
+
+def test_a_function_handle_is_met_before_the_solve(tmp_path, capsys):
+    savemat(path := tmp_path / "in.mat", {"mpc": as_dict()})
+    # SciPy writes no handles, so append one by hand: a struct, wrapped in a matrix of class 16.
+    savemat(alone := io.BytesIO(), {"handle": {"inner": 1.0}})
+    inner = alone.getvalue()[128:]
+    head = struct.pack("<10I", 6, 8, 16, 0, 5, 8, 1, 1, 1, 1) + b"f".ljust(8, b"\0")
+    with path.open("ab") as file:
+        file.write(struct.pack("<2I", 14, len(head + inner)) + head + inner)
+    assert otslib.dcopf(path).status == "optimal"
+    assert main(["solve", str(path), "--out", str(tmp_path / "out.mat")]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, "function handle" in printed.err) == ("", True)
+
+
+def test_buses_keep_numbers_from_0(tmp_path):
+    case = as_dict()
+    case["bus"][:, 0] -= 1
+    case["gen"][:, 0] -= 1
+    case["branch"][:, :2] -= 1
+    buses = "BUS_ID,PD,PMIN,PMAX,COST\n0,0,0,300,10\n1,0,0,0,0\n2,150,0,200,50\n"
+    branches = "F_BUS,T_BUS,BR_X,RATE_A\n0,1,0.1,200\n1,2,0.1,200\n0,2,0.1,40\n"
+    for source in (case, two_tables(tmp_path, buses, branches)):
+        assert otslib.load_network(source).load.to_dict() == {0: 0, 1: 0, 2: 150}
+
+
+@pytest.fixture(scope="module")
+def opened_triangle():
+    return otslib.dcopf(as_dict(), [3])
+
+
+@pytest.mark.parametrize(
+    ("matrix", "cell", "value", "message"),
+    [("branch", (1, 10), 0, "in line 2"), ("gencost", (0, 5), 11, "costs 1,650.00")],
+)
+def test_another_network_is_not_handed_over(opened_triangle, matrix, cell, value, message):
+    other = as_dict()
+    other[matrix][cell] = value
+    with pytest.raises(otslib.InputError, match=message):
+        opened_triangle.switched(other)
+
+
+def test_a_file_with_the_wrong_line_open_is_not_written(opened_triangle, tmp_path, monkeypatch):
+    (tmp_path / "in.m").write_text(triangle().text())
+    right = giving_back._text
+    monkeypatch.setattr(giving_back, "_text", lambda path, _: right(path, [2]))
+    with pytest.raises(otslib.InputError, match="differs from the result in line 2"):
+        opened_triangle.write_switched(tmp_path / "in.m", tmp_path / "out.m")
+    assert [path.name for path in tmp_path.iterdir()] == ["in.m"]
+
+
+def test_after_a_what_if_the_topology_goes_back_with_a_warning(caplog):
+    result = otslib.dcopf(otslib.load_network(as_dict()).with_demand({3: 100}), [3])
+    assert result.switched(as_dict())["branch"][:, 10].tolist() == [1, 1, 0]
+    assert "costs 1,500.00 $/h, and the result 1,000.00" in caplog.text

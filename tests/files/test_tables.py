@@ -1,3 +1,6 @@
+import errno
+import os
+import tracemalloc
 from dataclasses import replace
 
 import openpyxl
@@ -6,6 +9,7 @@ import pytest
 from hypothesis import given
 
 import otslib
+from otslib.files import text
 from otslib.files.table_format import read_demand
 from tests.support.cases import FEATURES, cases, random_case, triangle
 
@@ -150,3 +154,45 @@ def test_a_damaged_workbook_is_refused(tmp_path):
     (tmp_path / "case.xlsx").write_text("bus,demand")
     with pytest.raises(otslib.InputError, match="not a readable"):
         otslib.load_network(tmp_path / "case.xlsx")
+
+
+@pytest.mark.parametrize("is_there", [False, True])
+def test_a_full_disk_leaves_no_part_of_a_folder(tmp_path, monkeypatch, is_there):
+    network, room = random_case(1, FEATURES).network(), [None] * 3
+
+    def fsync(_):
+        if not room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        room.pop()
+
+    if is_there:
+        (tmp_path / "out").mkdir()
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(os, "fsync", fsync)
+        otslib.write_tables(network, tmp_path / "out")
+    assert [path.name for path in tmp_path.rglob("*")] == ["out"] * is_there
+    otslib.write_tables(network, tmp_path / "out")
+    assert len(otslib.load_network(tmp_path / "out").links) == 1
+
+
+def test_stray_cells_far_to_the_right_take_no_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "MAX_BYTES", 1_000_000)  # so much is set aside to read any file
+    otslib.write_tables(triangle().network(), path := tmp_path / "book.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["buses"]["XFD1"] = "remark"
+    for number in range(4, 500):
+        book["buses"].cell(number + 1, 1, number)
+        book["buses"].cell(number + 1, 2, 0)
+    book.save(path)
+    tracemalloc.start()
+    network = otslib.load_network(path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert (len(network.buses), peak < 10e6) == (499, True)  # full rows would take 65 MB
+
+
+def test_a_demand_file_may_name_its_buses(tmp_path):
+    network = triangle().network()
+    named = replace(network, buses=network.buses.assign(name=["007", "north", "1.0"]))
+    (tmp_path / "demand.csv").write_text("bus,demand\n007,5\nnorth,6\n3,7\n")
+    assert read_demand(tmp_path / "demand.csv", named).to_dict() == {1: 5, 2: 6, 3: 7}
