@@ -243,10 +243,6 @@ def case(method, without="nothing", factor=1):
     return groups.get_group((method, without, factor))
 
 
-def with_interval(estimate):
-    return "{:.2f} ({:.2f} to {:.2f})".format(*estimate)
-
-
 tight, plain = case("BT-RC-H(4)"), case("SP-OC")
 ladder = {"BT-RC-H(4)": tight, "SP-OC": plain}
 ladder |= {f"M × {k}": case("SP-OC", factor=k) for k in (10, 100)}
@@ -258,7 +254,7 @@ rows = {
     name: {
         "Relaxation": f"{runs.relaxation_gap.mean():.1f}%",
         "Root": f"{runs.root_bound_gap.mean():.1f}%",
-        "Speed-up": "1" if runs is plain else with_interval(faster[name]),
+        "Speed-up": "1" if runs is plain else format(faster[name], ".2f"),
         "Unsolved": runs.unsolved.sum(),
     }
     for name, runs in ladder.items()
@@ -307,8 +303,8 @@ for without in trials.without.unique():
     means = study.shifted_geometric_mean([slow.time, fast.time])
     rows[without] = {
         "SGM (s)": "{:.0f} / {:.0f}".format(*means),
-        "Speed-up": with_interval(gains[without][0]),
-        "Nodes": with_interval(gains[without][1]),
+        "Speed-up": format(gains[without][0], ".2f"),
+        "Nodes": format(gains[without][1], ".2f"),
         "Unsolved": f"{slow.unsolved.sum()} / {fast.unsolved.sum()}",
     }
 rows["all three"] = rows.pop("presolve, node cuts and heuristics")

@@ -258,10 +258,6 @@ plt.show()
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-def with_interval(estimate):
-    return "{:.2f} ({:.2f} to {:.2f})".format(*estimate)
-
-
 def comparison(runs):
     times = runs.by_method("time")[pair]
     unsolved = runs.by_method("status")[pair] == "time_limit"
@@ -271,11 +267,11 @@ def comparison(runs):
 
     return {
         "Instances": len(times),
-        "**Times as fast, in SGM**": with_interval(
-            study.speed_up(runs, "FAST", "BT-RC-H(4)")
+        "**Times as fast, in SGM**": format(
+            study.speed_up(runs, "FAST", "BT-RC-H(4)"), ".2f"
         ),
-        "Times as fast, in mean time": with_interval(
-            study.speed_up(runs, "FAST", "BT-RC-H(4)", geometric=False)
+        "Times as fast, in mean time": format(
+            study.speed_up(runs, "FAST", "BT-RC-H(4)", geometric=False), ".2f"
         ),
         "SGM (s)": each(times.apply(shifted_geometric_mean)),
         "Longest run (s)": each(times.max()),
@@ -338,8 +334,8 @@ def worth(part):
     work = [each.iterations[solved] / 1000 for each in (part, whole)]
     return {
         "instances": len(part),
-        "time": with_interval(paired_ratio(part.time, whole.time)),
-        "work": with_interval(paired_ratio(*work)),
+        "time": format(paired_ratio(part.time, whole.time), ".2f"),
+        "work": format(paired_ratio(*work), ".2f"),
         "unsolved": f"{part.unsolved.sum()} / {whole.unsolved.sum()}",
         "gap": f"{part.gap.mean():.2f} / {whole.gap.mean():.2f}",
     }

@@ -4,36 +4,46 @@ A companion to "Tight Big-Ms for Optimal Transmission Switching" by Pineda, Mora
 and Domínguez. The public interface is the names below, ``otslib.plots`` and ``otslib.study``.
 """
 
-from otslib.beyond.longest_path import longest_path_bounds
-from otslib.beyond.validity import check_bounds
+from otslib.beyond.first_bounds import longest_path_bounds, shortest_path_bounds
+from otslib.beyond.validity import BoundsCheck, Violation, check_bounds
 from otslib.errors import InputError, SolverError
 from otslib.files.loading import load_instance, load_network
 from otslib.files.table_format import write_tables
 from otslib.grid.bounds import Bounds
 from otslib.grid.instance import Instance, random_instance
 from otslib.grid.network import Network
+from otslib.methods.bounding import BoundingLP
+from otslib.methods.exporting import build_model, write_model
+from otslib.methods.names import get_method
 from otslib.methods.result import Result
 from otslib.methods.solving import dcopf, find_bounds, solve
 from otslib.methods.steps import bl_model, bm_model, greedy, ots_model, tighten
 from otslib.paper.algorithm import relative_ranges
-from otslib.paper.caps import naive_cap
+from otslib.paper.caps import GreedySearch, naive_cap
+from otslib.paper.method import Method
 from otslib.paper.models import dcopf_model
-from otslib.paper.shortest_path import shortest_path_bounds
 
 __version__ = "0.1.0"
 __all__ = [
+    "BoundingLP",
     "Bounds",
+    "BoundsCheck",
+    "GreedySearch",
     "InputError",
     "Instance",
+    "Method",
     "Network",
     "Result",
     "SolverError",
+    "Violation",
     "bl_model",
     "bm_model",
+    "build_model",
     "check_bounds",
     "dcopf",
     "dcopf_model",
     "find_bounds",
+    "get_method",
     "greedy",
     "load_instance",
     "load_network",
@@ -45,5 +55,6 @@ __all__ = [
     "shortest_path_bounds",
     "solve",
     "tighten",
+    "write_model",
     "write_tables",
 ]

@@ -8,6 +8,7 @@ from typing import TypeVar
 from tqdm import tqdm
 
 Item = TypeVar("Item")
+MOMENT = 1.0  # seconds
 
 
 class Clock:
@@ -23,6 +24,14 @@ class Clock:
     @property
     def remaining(self) -> float:
         return max(self.limit - self.elapsed, 0.0)
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock for this part of the time that is left."""
+        return Clock(self.remaining * fraction, self.progress)
+
+    def at_least(self, seconds: float = MOMENT) -> "Clock":
+        """A clock for a step without which there is no answer at all."""
+        return Clock(max(self.remaining, seconds), self.progress)
 
     def track(self, items: Collection[Item], label: str) -> Iterator[Item]:
         """The items, until time runs out."""

@@ -11,6 +11,14 @@ class SolverError(RuntimeError):
     """A solver gave no answer that can be trusted."""
 
 
+class OutOfTime(SolverError):
+    """The time limit ended a solve that has no partial answer."""
+
+
+class Contradiction(SolverError):
+    """A model rules out a topology that a plain DC-OPF shows to be feasible."""
+
+
 class CellError(InputError):
     """One wrong value in a network. A file reader turns it into a place in the file."""
 

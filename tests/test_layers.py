@@ -1,7 +1,8 @@
 """Imports point one way, and the book uses the public names only."""
 
 import ast
-import importlib
+import inspect
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -55,14 +56,14 @@ def test_only_the_solvers_know_a_solvers_package():
         assert path.parent.name == "solvers" or not packages & {"highspy", "pyscipopt", "gurobipy"}
 
 
-def test_chapters_and_assignments_import_nothing_internal():
-    files = [*ROOT.glob("book/*.py"), *ROOT.glob("book/assignments/**/*.py")]
+def test_chapters_experiments_and_assignments_import_nothing_internal():
+    files = ROOT.glob("book/**/*.py")
     used = {pair for file in files for pair in imported(file) if pair[0].startswith("otslib")}
     assert ("otslib", None) in used
     used.remove(("otslib.files.writing", "check_free"))  # in the teacher's scripts, not a notebook
     for module, name in used:
         assert module in PUBLIC
-        is_listed = name in importlib.import_module(module).__all__
+        is_listed = name in import_module(module).__all__
         assert name is None or is_listed or f"{module}.{name}" in PUBLIC
 
 
@@ -72,3 +73,13 @@ def test_an_import_of_the_released_chapters_keeps_working():
 
     assert paired_ratio is study.paired_ratio
     assert shifted_geometric_mean is study.shifted_geometric_mean
+
+
+@pytest.mark.parametrize("module", PUBLIC)
+def test_each_public_function_says_what_it_returns_and_that_type_is_public(module):
+    public = {getattr(import_module(m), name) for m in PUBLIC for name in import_module(m).__all__}
+    for name in import_module(module).__all__:
+        found = getattr(import_module(module), name)
+        if inspect.isfunction(found) and (kind := found.__annotations__["return"]) is not None:
+            assert "Returns:" in found.__doc__, name
+            assert kind in public or not kind.__module__.startswith("otslib"), name

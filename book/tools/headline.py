@@ -5,7 +5,6 @@ import textwrap
 from pathlib import Path
 
 from otslib import plots, study
-from otslib.plots.style import blank_figure
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"(?<=<!-- headline -->\n).*(?=<!-- end -->)", re.DOTALL)
@@ -68,6 +67,5 @@ def headlines() -> dict[Path, str]:
 def write_headline() -> None:
     for page, block in headlines().items():
         page.write_text(BLOCK.sub(block, page.read_text("utf-8")), "utf-8")
-    figure = blank_figure()
-    plots.performance_curve(study.shipped_study("long"), ax=figure.add_subplot())
+    figure = plots.performance_curve(study.shipped_study("long")).figure
     figure.savefig(ROOT / "book" / "_static" / "curve.png", dpi=110)

@@ -1,28 +1,61 @@
 """Run what is missing from the shipped results, the most important first. `make study` calls it."""
 
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from math import inf
+from pathlib import Path
+from time import monotonic
+from typing import Any
 
-from otslib.clock import Clock
-from otslib.files.loading import DATA
+import experiments
+import otslib
 from otslib.study import run_study
-from solver_help import run_missing
 
-STUDIES = (
-    ("book", DATA / "study", {"part": "bounds"}),
-    ("book", DATA / "study", {"part": "main"}),
-    ("paper", DATA / "study", {"methods": ["SP-OC", "BT-RC-H(4)", "FAST"]}),  # deepens these
-    ("paper", DATA / "fresh", {"methods": ["BT-RC-H(4)", "FAST"], "seed": 3, "instances": 30}),
-)
+DATA = Path(__file__).resolve().parents[2] / "data"
+PAIR = list(experiments.PAIR)
+FOR_EASY = ["FAST-NO-SEARCH", "FAST-NO-TIGHTENING", "FAST-NO-RESTART", "FAST-NO-QUESTIONS"]
+FOR_HARD = ["FAST", "FAST-NO-HARD-STAGE", "FAST-NO-STEERING", "FAST-NO-BISECTION"]
+
+
+def studies() -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Each folder, with a profile and options. One that comes again is extended or deepened."""
+    yield "study", "book", {"part": "bounds"}
+    yield "study", "book", {"part": "main"}
+    yield "study", "paper", {"methods": [*PAIR, "FAST"]}
+    yield "fresh", "paper", {"methods": ["BT-RC-H(4)", "FAST"], "seed": 3, "instances": 30}
+
+    cases = experiments.under_budgets_and_trees(otslib.load_network("ieee118"))
+    yield "all_lines", "paper", {"methods": ["FAST"], "instances": cases, "time_limit": 60}
+
+    short = {"seed": 2, "instances": 20, "time_limit": 60}  # FAST was not tuned on this seed
+    yield "ingredients", "paper", short | {"methods": FOR_HARD + FOR_EASY}
+    # The reward's effect is small beside the scatter, so it gets more instances.
+    yield "ingredients", "paper", short | {"methods": ["FAST", "FAST-NO-REWARD"], "instances": 60}
+    yield "ingredients", "paper", short | {"methods": FOR_HARD, "time_limit": 600}
+
+    unaided = experiments.with_less_help()
+    yield "solver_help", "paper", {"methods": unaided, "instances": 20, "time_limit": 120}
+
+    on_scip = {"solver": "scip", "instances": 50, "time_limit": 600}
+    started = experiments.started_at_the_optimum()
+    yield "scip", "paper", on_scip | {"methods": PAIR}
+    yield "started", "paper", {"methods": started}
+    yield "scip_started", "paper", on_scip | {"methods": started}
+    for tree in (experiments.uniform_tree, experiments.depth_first_tree):
+        instances = experiments.on_other_trees(tree)
+        yield f"{tree.__name__}s", "book", {"part": "bounds", "instances": instances}
+    yield "reread", "book", {"part": "bounds", "methods": experiments.other_reading()}
+    yield "scip", "paper", {"solver": "scip", "instances": 20, "methods": PAIR}
+
 
 if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--budget", type=float, default=inf, help="seconds for all of it")
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--only", nargs="+", metavar="FOLDER", help="these folders, and no others")
     arguments = parser.parse_args()
-    clock = Clock(arguments.budget)
-    for profile, folder, options in STUDIES:
-        if clock.remaining:
-            limits = {"workers": arguments.workers, "budget": clock.remaining}
-            print(*run_study(profile, folder, **options, **limits, progress=True), sep="\n")
-    run_missing(DATA / "solver_help.csv", clock)
+    end = monotonic() + arguments.budget
+    for folder, profile, options in studies():
+        if (left := end - monotonic()) > 0 and folder in (arguments.only or [folder]):
+            limits = {"workers": arguments.workers, "budget": left}
+            print(*run_study(profile, DATA / folder, **options, **limits, progress=True), sep="\n")

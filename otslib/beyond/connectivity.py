@@ -10,7 +10,8 @@ from otslib.grid.bounds import Bounds
 from otslib.grid.graph import buses_cut_off, islands, line_graph
 from otslib.grid.instance import Instance
 from otslib.grid.network import Network
-from otslib.paper.constraints import totals
+from otslib.grid.terms import totals
+from otslib.paper.bounding_lp import Region, padded
 from otslib.paper.models import bounding_region
 
 
@@ -20,13 +21,11 @@ def add_budget(model: linopy.Model, instance: Instance) -> None:
         model.add_constraints(model["closed"].sum() >= least_closed, name="budget")
 
 
-def budgeted_region(
-    instance: Instance, bounds: Bounds, cost_cap: float, *, relaxed: bool = True
-) -> linopy.Model:
+def capped_region(instance: Instance, bounds: Bounds, cost_cap: float) -> Region:
     """The region of BM and BL under the budget. Connectivity would only slow their LPs."""
-    region = bounding_region(instance, bounds, cost_cap, relaxed=relaxed)
-    add_budget(region, instance)
-    return region
+    model = bounding_region(instance, bounds, padded(cost_cap))
+    add_budget(model, instance)
+    return Region(model, instance.network, bounds)
 
 
 def add_connectivity(model: linopy.Model, instance: Instance) -> None:

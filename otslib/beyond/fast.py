@@ -1,57 +1,99 @@
 """FAST, which is ours and not the paper's: a better cap, narrower ranges, and then questions."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Collection
+from functools import partial
 from math import inf
 
-from otslib.beyond.all_lines import AllLines
-from otslib.beyond.longest_path import first_bounds
-from otslib.beyond.neighbourhoods import Effort, Neighbourhoods, Priced
-from otslib.beyond.questions import EASY_STALL, Questions
+from otslib.beyond.checking import Verdict
+from otslib.beyond.dispatcher import Dispatcher
+from otslib.beyond.neighbourhoods import Effort, Neighbourhoods
+from otslib.beyond.parts import SEARCH_SHARE, Shared, greedy_heuristic, last
+from otslib.beyond.questions import EASY_STALL, Questions, Tuning
 from otslib.beyond.ranges import Ranges
 from otslib.clock import Clock
 from otslib.grid.bounds import Bounds
-from otslib.paper.dispatcher import Dispatcher, OperatingPoint
-from otslib.paper.milp import Verdict
+from otslib.grid.instance import Instance
+from otslib.paper.method import Method, Prepared
 from otslib.solvers.common import Request
 
 FIRST_WALK = Effort(patience=6, real_gain=1e-3, free_lines=20, most_nodes=300)
+WITHOUT = {  # FAST less one ingredient, to measure what that is worth
+    "SEARCH": Tuning(walks=False),
+    "TIGHTENING": Tuning(most_rounds=0),
+    "REWARD": Tuning(reward_share=0),
+    "RESTART": Tuning(restart_nodes=inf),
+    "HARD-STAGE": Tuning(easy_nodes=10**9),
+    "STEERING": Tuning(steering=0),
+    "BISECTION": Tuning(last_step=inf),
+    "QUESTIONS": Tuning(asks=False),
+}
 
 
-class Fast(AllLines):
-    _ranges: Ranges | None = None
+def fast_method(name: str, tuning: Tuning) -> Method:
+    return Method(
+        name,
+        heuristic=walked_heuristic if tuning.walks else greedy_heuristic,
+        bounds=partial(narrowed_bounds, tuning),
+        search=partial(ask_questions, tuning) if tuning.asks else None,
+    )
 
-    def ranges(self, clock: Clock) -> Ranges:
-        """The one model that all steps share, since building it takes as long as 300 LPs."""
-        if self._ranges is None:
-            self._ranges = Ranges(self.instance, first_bounds(self.instance, clock.remaining / 2))
-        return self._ranges
 
-    def improvements(self, start: Collection[int], clock: Clock) -> Iterable[Priced]:
-        if not self.instance.is_spanned:
-            return super().improvements(start, clock)
-        search = Neighbourhoods(self.ranges(clock), Dispatcher(self.instance.network))
-        return search.walk(start, FIRST_WALK, clock)
+def walked_heuristic(
+    instance: Instance, *, time_limit: float = inf, shared: Shared | None = None
+) -> Collection[int]:
+    """The greedy topology, improved by a brief neighbourhood search."""
+    shared = shared or Shared()
+    clock = Clock(time_limit * SEARCH_SHARE, shared.progress)
+    opened = greedy_heuristic(instance, time_limit=time_limit, shared=shared)
+    if not instance.is_spanned or len(instance.switchable) <= FIRST_WALK.free_lines:
+        return opened  # a longer search has run, or there is nothing to choose a neighbourhood from
+    if not (ranges := _first_ranges(instance, shared, clock)):
+        return opened
+    search = Neighbourhoods(ranges, Dispatcher(instance.network))
+    return last(opened, search.walk(opened, FIRST_WALK, clock))
 
-    def tighten(self, cost_cap: float, clock: Clock) -> tuple[Bounds, ...]:
-        ranges = self.ranges(clock)
-        first = ranges.bounds
-        ranges.narrow(cost_cap, EASY_STALL, clock)
-        return first, ranges.bounds
 
-    def search(
-        self, bounds: Bounds, dispatcher: Dispatcher, known: OperatingPoint | None, request: Request
-    ) -> Verdict:
-        """The questions, and the paper's MILP wherever they cannot settle the matter."""
-        ranges, so_far = self.ranges(request.clock), Verdict(None, known, -inf, 0, 0)
-        if known and request.solver == "highs" and not ranges.is_empty:
-            so_far = Questions(ranges, dispatcher, known, request).settle()
-        if so_far.status:
-            return so_far
-        rest = super().search(bounds, dispatcher, so_far.best, request)
-        return replace(
-            rest,
-            lower_bound=max(rest.lower_bound, so_far.lower_bound),
-            nodes=rest.nodes + so_far.nodes,
-            iterations=rest.iterations + so_far.iterations,
-        )
+def narrowed_bounds(
+    tuning: Tuning,
+    instance: Instance,
+    cost_cap: float,
+    *,
+    time_limit: float = inf,
+    shared: Shared | None = None,
+) -> Bounds:
+    shared = shared or Shared()
+    clock = Clock(time_limit, shared.progress)
+    if not (ranges := _first_ranges(instance, shared, clock)):
+        return shared.first_bounds(instance, clock)
+    ranges.narrow(cost_cap, EASY_STALL, tuning.most_rounds, clock)
+    shared.narrowed = ranges.bounds
+    return shared.narrowed
+
+
+def ask_questions(
+    tuning: Tuning,
+    method: Method,
+    instance: Instance,
+    prepared: Prepared,
+    dispatcher: Dispatcher,
+    so_far: Verdict,
+    request: Request,
+    shared: Shared,
+) -> Verdict:
+    """Wherever the questions cannot settle the matter, the verdict has no status."""
+    if so_far.best is None or request.solver != "highs":
+        return so_far
+    ranges = shared.ranges
+    if ranges is None or prepared.bounds is not shared.narrowed or method.cuts:
+        ranges = Ranges(instance, prepared.bounds, prepared.cost_cap, method.cuts)
+    if ranges.is_empty:
+        return so_far
+    return Questions(ranges, dispatcher, so_far.best, request, tuning).settle()
+
+
+def _first_ranges(instance: Instance, shared: Shared, clock: Clock) -> Ranges | None:
+    """The one model that all steps share, since building it takes as long as 300 LPs."""
+    first = shared.first_bounds(instance, clock)
+    if shared.ranges is None and clock.remaining:
+        shared.ranges = Ranges(instance, first)
+    return shared.ranges

@@ -4,37 +4,39 @@ Switching does no more than lift Kirchhoff's voltage law on the lines that it op
 that law on any line, the cheapest dispatch is at least as cheap as that of every topology.
 """
 
-from math import inf
+from math import inf, ulp
 
 import numpy as np
 
+from otslib.beyond.dispatcher import Dispatcher
 from otslib.errors import counted
+from otslib.grid.costs import unit_costs
 from otslib.grid.instance import Instance
 from otslib.grid.network import Network
-from otslib.paper.dispatcher import Dispatcher
 
-ROUNDING = 1e-6  # relative
+ROUNDING = 1e-9, 1e-6  # relative: the least, and the most if the gap allows it
 WHERE_TO_LOOK = "For congested cases, try ieee118, or the api cases of PGLib-OPF."
 DEFAULT_TREE = "No switchable lines were given, so a spanning tree of top ratings is fixed."
 
 
-class _Transport(Dispatcher):
-    def __init__(self, network: Network) -> None:
-        super().__init__(network)
-        for line, limit in self._capacity.items():
-            low, high = min(-limit["backward"], 0), max(limit["forward"], 0)  # it may be open
-            self._lp.set_column_bounds(self._flow[line], low, high)
-            self._lp.set_row_bounds(self._flow_law[line], -inf, inf)
-
-
-def cost_floor(network: Network) -> float:
+def cost_floor(network: Network, time_limit: float = inf) -> float:
     """The cheapest dispatch within the ratings alone. Infinite if there is none."""
-    point = _Transport(network).operating_point(())
+    point = Dispatcher(network, voltage_law=False).operating_point((), time_limit)
     return point.cost if point else inf
 
 
-def is_at_floor(cost: float | None, floor: float) -> bool:
-    return cost is not None and cost - floor <= ROUNDING * abs(cost)
+def is_at_floor(network: Network, cost: float | None, floor: float, gap: float) -> bool:
+    """Whether only rounding parts the two. Costs that no dispatch can change do not widen that."""
+    if cost is None:
+        return False
+    scale = min(abs(cost), abs(cost - unavoidable_cost(network)))
+    return cost - floor <= np.clip(gap, *ROUNDING) * scale + 4 * ulp(cost)
+
+
+def unavoidable_cost(network: Network) -> float:
+    """What the units cost when each is as near to standing still as it can be."""
+    units = network.generators
+    return float(unit_costs(network, units.p_min.clip(lower=0).clip(upper=units.p_max)).sum())
 
 
 def why_nothing_is_saved(network: Network, is_congested: bool) -> str:
@@ -48,15 +50,15 @@ def why_nothing_is_saved(network: Network, is_congested: bool) -> str:
 
 
 def what_the_tree_hides(
-    instance: Instance, cost: float | None, closed: float | None, floor: float
+    instance: Instance, cost: float | None, closed: float | None, floor: float, gap: float
 ) -> str:
     """How little a verdict says when we, and not the user, chose the switchable lines."""
-    if is_at_floor(cost, floor):
+    if is_at_floor(instance.network, cost, floor, gap):
         return f"{DEFAULT_TREE} No other choice of lines could lower this cost."
     lines = counted(len(instance.switchable), "line")
     most = f", a saving of {(closed - floor) / abs(closed):.2%}" if closed else ""
     return (
-        f"{DEFAULT_TREE} The verdict holds only for the {lines} "
-        f"outside it. At most, any switching could reach {floor:,.2f} $/h{most}. To let every line "
-        'open, use --switchable all, or "all" in an Instance.'
+        f"{DEFAULT_TREE} The verdict holds only for the {lines} outside it. "
+        f"At most, any switching could reach {floor:z,.2f} $/h{most}. "
+        'To let every line open, use --switchable all, or "all" in an Instance.'
     )

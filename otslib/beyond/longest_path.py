@@ -11,50 +11,27 @@ import numpy as np
 import pandas as pd
 
 from otslib.clock import Clock
-from otslib.grid.bounds import DIRECTIONS, Bounds
+from otslib.grid.bounds import DIRECTIONS
 from otslib.grid.graph import blocks, spanning_tree
 from otslib.grid.instance import Instance
-from otslib.paper.shortest_path import (
-    angle_spans,
-    bounds_by_fixed_paths,
-    reach_from_spans,
-    require_finite,
-    shortest_path_bounds,
-)
+from otslib.paper.shortest_path import angle_spans, reach_from_spans
 
 LARGEST_SEARCHED_BUDGET = 4  # each further line multiplies the detours about fivefold
 
 
-def longest_path_bounds(instance: Instance, *, time_limit: float = inf) -> Bounds:
-    """Valid big-Ms for any set of switchable lines.
-
-    Each is the least of three bounds: a path of fixed lines, if there is one; a bound on the
-    longest path; and, under a budget of up to four lines, the worst detour that it can force.
-
-    Args:
-        instance: The network and its switchable lines.
-        time_limit: Seconds after which no more detours are searched. The bounds stay valid.
-    """
-    clock, network = Clock(time_limit), instance.network
-    fixed_paths = bounds_by_fixed_paths(instance)
-    lines = network.lines.join(angle_spans(network, fixed_paths.capacity))
+def longest_paths(instance: Instance, capacity: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+    """A big-M for each switchable line, whichever other lines are open."""
+    network = instance.network
+    lines = network.lines.join(angle_spans(network, capacity))
     longest = lines.groupby(block := blocks(lines)).apply(_longest_path)
     spans = pd.DataFrame(dict.fromkeys(DIRECTIONS, block[list(instance.switchable)].map(longest)))
     if instance.max_open is not None and instance.max_open <= LARGEST_SEARCHED_BUDGET:
         detours = _Detours(lines, instance, clock)
-        for row in lines.loc[spans.index].itertuples():
-            ends = row.from_bus, row.to_bus
-            worst = [detours.worst(*pair, {row.Index}) for pair in (ends, ends[::-1])]
-            spans.loc[row.Index] = np.minimum(spans.loc[row.Index], worst)
-    big_m = reach_from_spans(network, spans).clip(upper=fixed_paths.big_m)
-    return require_finite(instance, Bounds(fixed_paths.capacity, big_m))
-
-
-def first_bounds(instance: Instance, time_limit: float = inf) -> Bounds:
-    """F⁰ and M⁰: the paper's where they exist."""
-    if instance.is_spanned:
-        return shortest_path_bounds(instance)
-    return longest_path_bounds(instance, time_limit=time_limit)
+        for line in clock.track(spans.index, "detours"):
+            ends = lines.from_bus[line], lines.to_bus[line]
+            worst = [detours.worst(*pair, {line}) for pair in (ends, ends[::-1])]
+            spans.loc[line] = np.minimum(spans.loc[line], worst)
+    return reach_from_spans(network, spans)
 
 
 def _longest_path(block: pd.DataFrame) -> float:

@@ -13,13 +13,14 @@ import networkx as nx
 import pandas as pd
 
 from otslib.beyond.connectivity import splits
-from otslib.beyond.longest_path import LARGEST_SEARCHED_BUDGET, first_bounds
+from otslib.beyond.dispatcher import Dispatcher
+from otslib.beyond.first_bounds import first_bounds
+from otslib.beyond.longest_path import LARGEST_SEARCHED_BUDGET
 from otslib.beyond.ranges import Ranges
 from otslib.clock import Clock
 from otslib.grid.bounds import Bounds
 from otslib.grid.graph import line_graph
 from otslib.grid.instance import Instance
-from otslib.paper.dispatcher import Dispatcher
 
 WIDEST_ANGLE = 90  # degrees across an open line. This is no valid big-M, but a search needs none.
 REWARD = 1e-3  # of the cost, shared among the closed lines. It settles switches that do not matter.
@@ -48,7 +49,7 @@ def better_topologies(
     """Ever cheaper connected topologies, for an instance whose valid big-Ms are huge."""
     if len(instance.switchable) <= effort.free_lines or not clock.remaining:
         return  # the whole problem is no larger than one neighbourhood
-    valid = first_bounds(instance, clock.remaining / 4)
+    valid = first_bounds(instance, clock.share(0.25))
     usual = WIDEST_ANGLE * instance.network.susceptance.abs()[valid.big_m.index]
     ranges = Ranges(instance, Bounds(valid.capacity, valid.big_m.clip(upper=usual, axis=0)))
     search, lowest = Neighbourhoods(ranges, Dispatcher(instance.network), seed), inf
@@ -69,16 +70,17 @@ class Neighbourhoods:
     def walk(self, start: Collection[int], effort: Effort, clock: Clock) -> Iterator[Priced]:
         """Ever cheaper connected topologies, each in a neighbourhood of the one before."""
         instance, dispatcher = self._instance, self._dispatcher
-        opened, cost, failures = tuple(start), dispatcher.cost(start), 0
+        opened, cost = tuple(start), dispatcher.cost(start, time_limit=clock.remaining)
         if len(self._ranges.undecided) <= effort.free_lines:
             return
         reward = REWARD * abs(cost) / len(instance.switchable) if isfinite(cost) else 0
         prices = dict.fromkeys(instance.switchable, -reward)
         options = {"mip_max_nodes": effort.most_nodes, "mip_allow_cut_separation_at_nodes": False}
+        failures = 0
         while failures < effort.patience and clock.remaining:
             failures += 1
             free, quiet = self._free(opened, effort.free_lines), Clock(clock.remaining)
-            _, trial = self._ranges.search(inf, prices, options, quiet, (opened, free))
+            trial = self._ranges.explore(opened, free, prices, options, quiet)
             if trial is None or trial == opened:
                 continue
             # This also joins any island again, since a line to one is as a rule free to close.

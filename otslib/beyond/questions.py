@@ -1,39 +1,54 @@
 """FAST's proof. Is any topology under the target? Yes lowers the best cost. No lifts the bound."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from math import inf
 
+from otslib.beyond.checking import Verdict
 from otslib.beyond.connectivity import splits
+from otslib.beyond.dispatcher import Dispatcher, OperatingPoint
 from otslib.beyond.neighbourhoods import Effort, Neighbourhoods
-from otslib.beyond.ranges import Ranges
+from otslib.beyond.ranges import Answer, Ranges
 from otslib.clock import Clock
-from otslib.paper.dispatcher import Dispatcher, OperatingPoint
-from otslib.paper.milp import Verdict
 from otslib.solvers.branching import Pause
-from otslib.solvers.common import Outcome, Request
+from otslib.solvers.common import Request
 
-EASY_NODES = 8000  # a plain question that needs more shows the instance to be hard
-RESTART_GAIN, RESTART_NODES = 1e-3, 1000  # so large a gain is worth a new start, but not at once
-REWARD_SHARE = 0.27  # of the gap, shared among the closed lines in a plain question
-SOLVER_SHARE = 0.7  # of the gap, left to the solver there
-STEERING = 5e-4  # of the cost, for each switch that differs from the best topology
+RESTART_GAIN = 1e-3  # so large a gain is worth a new start
+SOLVER_SHARE = 0.7  # of the gap, left to the solver in a plain question
 EASY_STALL, HARD_STALL = 0.01, 0.003
 EASY_WALK = Effort(patience=4, real_gain=1e-4, free_lines=30, most_nodes=300)
 HARD_WALK = Effort(patience=10, real_gain=1e-4, free_lines=35, most_nodes=300)
-LAST_STEP = 5e-3  # of the cost: on a hard instance, a wider gap than this is bisected
 GAP_SHARE = 0.98  # the rest is room for rounding
 SMALLEST_GAP = 1e-5  # below it, a solver cannot tell the target from the best cost
 PREPARATION_SHARE = 0.25  # of the time left, for each walk and each tightening
 
-Answer = tuple[Outcome, tuple[int, ...] | None]  # and the opened lines, if the answer is yes
+
+@dataclass(frozen=True)
+class Tuning:
+    """The ingredients that an experiment can take out."""
+
+    walks: bool = True
+    asks: bool = True
+    most_rounds: int = 40  # of each tightening
+    easy_nodes: int = 8000  # a plain question that needs more shows the instance to be hard
+    restart_nodes: float = 1000  # no new start comes before this node
+    reward_share: float = 0.27  # of the gap, shared among the closed lines in a plain question
+    steering: float = 5e-4  # of the cost, for each switch that differs from the best topology
+    last_step: float = 5e-3  # of the cost: on a hard instance, a wider gap than this is bisected
 
 
 class Questions:
     def __init__(
-        self, ranges: Ranges, dispatcher: Dispatcher, known: OperatingPoint, request: Request
+        self,
+        ranges: Ranges,
+        dispatcher: Dispatcher,
+        known: OperatingPoint,
+        request: Request,
+        tuning: Tuning,
     ) -> None:
         self._ranges, self._dispatcher, self._clock = ranges, dispatcher, request.clock
         self._neighbourhoods, self._gap = Neighbourhoods(ranges, dispatcher, seed=1), request.gap
+        self._tuning, self._options = tuning, request.options
         ranges.add_tangents(known)
         self._best, self._lower = known, ranges.least_cost(request.clock)
         self._is_hard = not ranges.instance.is_spanned  # with no fixed tree, the big-Ms are huge
@@ -69,9 +84,9 @@ class Questions:
     def _ask_plainly(self) -> Answer:
         """Minimise the cost under the target, so that one tree lives through many small gains."""
         lines, cost = self._ranges.instance.switchable, self._best.cost
-        reward = REWARD_SHARE * self._gap * abs(cost) / len(lines)
+        reward = self._tuning.reward_share * self._gap * abs(cost) / len(lines)
         options: dict[str, float | str] = {
-            "mip_max_nodes": EASY_NODES,
+            "mip_max_nodes": self._tuning.easy_nodes,
             "mip_rel_gap": SOLVER_SHARE * self._gap,
             "mip_allow_cut_separation_at_nodes": False,
         }
@@ -79,7 +94,7 @@ class Questions:
         much_less = cost - RESTART_GAIN * abs(cost) - reward * len(lines)
 
         def pause(objective: float, nodes: int) -> bool:
-            return objective < much_less and nodes > RESTART_NODES
+            return objective < much_less and nodes > self._tuning.restart_nodes
 
         return self._ask(self._to_beat, dict.fromkeys(lines, -reward), options, pause)
 
@@ -87,9 +102,9 @@ class Questions:
         """Any objective gives the same answer. This one keeps the search near the best topology."""
         best, target, lines = self._best, self._to_beat, self._ranges.instance.switchable
         # A low target is quick to refute, and passes over topologies that gain little.
-        if LAST_STEP * abs(best.cost) < best.cost - self._lower < inf:
+        if self._tuning.last_step * abs(best.cost) < best.cost - self._lower < inf:
             target = min((best.cost + self._lower) / 2, target)
-        each = STEERING * abs(best.cost)
+        each = self._tuning.steering * abs(best.cost)
         prices = {line: each if line in best.opened else -each for line in lines}
         return self._ask(target, prices, {"mip_max_improving_sols": 1})
 
@@ -101,10 +116,12 @@ class Questions:
         pause: Pause | None = None,
     ) -> Answer:
         """Search under the target with a price on each closed line, and keep what that proves."""
-        outcome, opened = self._ranges.search(target, prices, options, self._clock, pause=pause)
-        if outcome.status == "infeasible" and not outcome.nodes:  # presolve alone is not believed
+        options = {**options, **self._options}
+        outcome, opened = self._ranges.ask(target, prices, options, self._clock, pause)
+        # A "no" from presolve alone is not believed.
+        if outcome.status == "doubtful" or (outcome.status == "infeasible" and not outcome.nodes):
             options["presolve"] = "off"
-            outcome, opened = self._ranges.search(target, prices, options, self._clock, pause=pause)
+            outcome, opened = self._ranges.ask(target, prices, options, self._clock, pause)
         self._nodes += outcome.nodes
         self._iterations += outcome.iterations
         rising, budget = sorted(prices.values()), self._ranges.instance.budget
@@ -126,11 +143,11 @@ class Questions:
     def _prepare(self) -> None:
         """Search around the best topology, and narrow the ranges for the cost to beat."""
         effort, stall = (HARD_WALK, HARD_STALL) if self._is_hard else (EASY_WALK, EASY_STALL)
-        for opened, _ in self._neighbourhoods.walk(self._best.opened, effort, self._share()):
-            self._keep_if_best(opened)
-        self._ranges.narrow(self._to_beat, stall, self._share())
+        if self._tuning.walks:
+            for_walk = self._clock.share(PREPARATION_SHARE)
+            for opened, _ in self._neighbourhoods.walk(self._best.opened, effort, for_walk):
+                self._keep_if_best(opened)
+        for_ranges = self._clock.share(PREPARATION_SHARE)
+        self._ranges.narrow(self._to_beat, stall, self._tuning.most_rounds, for_ranges)
         if self._ranges.is_empty:
             self._lower = self._to_beat
-
-    def _share(self) -> Clock:
-        return Clock(self._clock.remaining * PREPARATION_SHARE, self._clock.progress)

@@ -3,19 +3,15 @@
 from dataclasses import dataclass
 from math import inf
 
-import linopy
-import pandas as pd
-
-from otslib.beyond.connectivity import add_connectivity, budgeted_region
-from otslib.beyond.longest_path import first_bounds
+from otslib.beyond.connectivity import add_budget, add_connectivity, capped_region
+from otslib.beyond.first_bounds import first_bounds
 from otslib.clock import Clock
 from otslib.errors import listing
 from otslib.grid.bounds import DIRECTIONS, Bounds
 from otslib.grid.costs import total_cost
 from otslib.grid.instance import Instance
-from otslib.paper.bounding_lp import BoundingLP, padded
-from otslib.paper.models import check_fit
-from otslib.solvers.warm_lp import Ending
+from otslib.paper.bounding_lp import Region, padded
+from otslib.paper.models import bounding_region, check_fit
 
 TOLERANCE = 0.01  # MW: well above what the padded cap and the solver's tolerances add
 
@@ -72,29 +68,11 @@ class BoundsCheck:
         return "\n".join([*map(str, self.violations), *doubts]) or "Every bound is valid."
 
 
-def _exact_region(instance: Instance, bounds: Bounds, cost_cap: float) -> linopy.Model:
-    region = budgeted_region(instance, bounds, cost_cap, relaxed=False)
-    add_connectivity(region, instance)
-    return region
-
-
-class _WitnessedLP(BoundingLP):
-    """Remembers the opened lines, the dispatch and the transfers of its last optimum."""
-
-    witness: tuple[tuple[int, ...], pd.Series, pd.Series]
-
-    def _solve(self) -> Ending:
-        if (ending := super()._solve()) == "optimal":
-            point = self._lp.solution()
-            opened = tuple(line for line, column in self._closed.items() if point[column] < 0.5)
-            dispatch, transfers = (
-                pd.Series(
-                    {key: point[at] for key, at in self._lp.columns(name).items()}, dtype=float
-                )
-                for name in ("output", "transfer")
-            )
-            self.witness = opened, dispatch, transfers
-        return ending
+def _exact_region(instance: Instance, bounds: Bounds, cost_cap: float) -> Region:
+    model = bounding_region(instance, bounds, padded(cost_cap), relaxed=False)
+    add_budget(model, instance)
+    add_connectivity(model, instance)
+    return Region(model, instance.network, bounds)
 
 
 def check_bounds(
@@ -109,11 +87,17 @@ def check_bounds(
         bounds: The bounds to check, from any source.
         cost_cap: Ignore operating points that cost more than this.
         time_limit: Seconds for the whole check.
+
+    Returns:
+        The bounds that are too small, and how many stayed undecided.
     """
     check_fit(instance, bounds)
-    clock, safe = Clock(time_limit), first_bounds(instance, time_limit / 2)
-    relaxed = BoundingLP(instance, safe, cost_cap, clock.remaining, budgeted_region)
-    exact = _WitnessedLP(instance, safe, cost_cap, clock.remaining, _exact_region)
+    clock = Clock(time_limit)
+    safe = first_bounds(instance, clock.share(0.5))
+    relaxed, exact = (
+        capped_region(instance, safe, cost_cap),
+        _exact_region(instance, safe, cost_cap),
+    )
     doubtful = [
         (kind, line, direction, table[direction][line])
         for kind, table, proven in (
@@ -124,17 +108,22 @@ def check_bounds(
         for direction in DIRECTIONS
         if table[direction][line] + TOLERANCE < proven[direction][line]
         and table[direction][line] + TOLERANCE
-        < relaxed.reach(line, direction, closed=kind == "capacity")
+        < relaxed.reach(line, direction, kind == "capacity", clock)
     ]
     violations, settled = [], 0
     for kind, line, direction, bound in clock.track(doubtful, "checking"):
-        needed = exact.reach(line, direction, closed=kind == "capacity")
+        if line in exact.switches:  # so that the solution can still be read afterwards
+            exact.hold(line, kind == "capacity")
+        needed = exact.reach(line, direction, kind == "capacity", clock)
         if needed <= bound + TOLERANCE:
             settled += 1
         elif needed < inf:
-            opened, dispatch, transfers = exact.witness
+            closed, dispatch, transfers = map(exact.lp.values, ("closed", "output", "transfer"))
             # Under a quadratic cost the tangents admit points that are truly above the cap.
             if total_cost(instance.network, dispatch, transfers) <= padded(padded(cost_cap)):
+                opened = tuple(closed.index[closed < 0.5].tolist())
                 violations.append(Violation(kind, line, direction, float(bound), needed, opened))
                 settled += 1
+        if line in exact.switches:
+            exact.release(line)
     return BoundsCheck(tuple(violations), len(doubtful) - settled)

@@ -13,10 +13,13 @@ from otslib.files.giving_back import CASE_SUFFIXES, rehearse
 from otslib.files.loading import identified, read_contents
 from otslib.files.table_format import read_demand
 from otslib.files.writing import check_free, check_writable, is_workbook
+from otslib.grid.costs import has_quadratic_costs
 from otslib.grid.network import called, meant_by
-from otslib.methods.names import DEFAULT_GAP
+from otslib.methods.exporting import MODEL_SUFFIXES
+from otslib.methods.names import DEFAULT_GAP, PROPOSED
 
 PICTURE_TYPES = (".png", ".pdf", ".svg")
+TANGENTS = "Tangents stand in for the quadratic costs, so the model's optimum may be a little low."
 
 
 def solve(arguments: Namespace) -> bool:
@@ -48,7 +51,11 @@ def bounds(arguments: Namespace) -> bool:
 
 def export(arguments: Namespace) -> bool:
     instance, notes = _instance(arguments)
-    otslib.write_tables(instance, arguments.out)
+    if arguments.method or arguments.out.suffix.lower() in MODEL_SUFFIXES:
+        otslib.write_model(instance, arguments.method or PROPOSED, arguments.out)
+        notes += (TANGENTS,) * has_quadratic_costs(instance.network)
+    else:
+        otslib.write_tables(instance, arguments.out)
     notes = (*instance.network.notes, *notes, *[DEFAULT_TREE] * instance._is_default)
     print(instance, *notes, f"Written to {arguments.out}", sep="\n")
     return True

@@ -25,7 +25,7 @@ def build_parser() -> ArgumentParser:
     for name, summary, add_options, run in (
         ("solve", "find the cheapest topology of a network", _solve_options, cases.solve),
         ("bounds", "find the big-Ms and capacities, and stop", _bounds_options, cases.bounds),
-        ("export", "write a network as tables, to edit", _export_options, cases.export),
+        ("export", "write a network as tables, or a MILP", _export_options, cases.export),
         ("study", "run many instances with many methods", _study_options, studies.study),
         ("report", "make a study's tables and curve", _report_options, studies.report),
     ):
@@ -94,7 +94,15 @@ def _bounds_options(parser: ArgumentParser) -> None:
 def _export_options(parser: ArgumentParser) -> None:
     _case_options(parser)
     parser.add_argument(
-        "--out", type=Path, required=True, metavar="PATH", help="a new folder or .xlsx workbook"
+        "--out",
+        type=Path,
+        required=True,
+        metavar="PATH",
+        help="a new folder or .xlsx workbook for the network's tables, or a new .mps or .lp file "
+        "for a method's MILP",
+    )
+    parser.add_argument(
+        "--method", metavar="NAME", help=f"whose MILP to write, as in solve (default: {PROPOSED})"
     )
 
 

@@ -42,6 +42,9 @@ def load_network(source: Source, *, snapshot: object = None) -> Network:
             net; or the path of a MATPOWER ``.m`` or ``.mat`` file, a PyPSA ``.nc`` file or CSV
             folder, a pandapower ``.json`` file, or tables in a folder or ``.xlsx`` workbook.
         snapshot: Which snapshot of a PyPSA network, if it has several.
+
+    Returns:
+        The network, with notes on whatever was assumed or left out.
     """
     return read_contents(source, snapshot).network
 
@@ -50,6 +53,9 @@ def load_instance(source: Source, *, snapshot: object = None) -> Instance:
     """Read a network with its ``switchable`` column, or the default choice if it has none.
 
     It takes what :func:`load_network` takes.
+
+    Returns:
+        The network as an instance.
     """
     if isinstance(source, Instance) and snapshot is None:
         return source

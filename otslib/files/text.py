@@ -1,8 +1,10 @@
 """Reading a user's file as text, whatever program saved it."""
 
 import codecs
+import json
 import logging
 from pathlib import Path
+from typing import Any
 
 from otslib.errors import InputError
 
@@ -31,6 +33,13 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     check_size(path, len(content))
     return content
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path} is damaged: {error}") from None
 
 
 def read_text(path: Path) -> str:

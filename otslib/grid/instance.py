@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 
 import pandas as pd
@@ -64,7 +65,7 @@ class Instance:
         count = len(self.switchable)
         return count if self.max_open is None else min(self.max_open, count)
 
-    @property
+    @cached_property
     def is_spanned(self) -> bool:
         """Whether the fixed lines connect the network, or each island, as the paper assumes."""
         return not buses_cut_off(self.network.lines, self.switchable)
@@ -108,6 +109,9 @@ def random_instance(
         seed: Names a sequence of instances.
         number: The place in that sequence. An instance does not depend on the others.
         switchable_count: Keep only this many switchable lines, for a smaller problem.
+
+    Returns:
+        An instance with that tree fixed, and that demand.
     """
     # Python promises that random() repeats in every version, which NumPy's generators do not.
     draw = random.Random(f"{seed}/{number}").random

@@ -1,1 +1,1 @@
-"""The public functions. Only here is a method's name turned into the paper's recipe or ours."""
+"""The public functions. Only here does a name become a method, and a method meet the clock."""

@@ -1,50 +1,72 @@
-"""The paper's method names and ours, and the recipe that each stands for."""
+"""The paper's method names and ours, and the method that each stands for."""
 
 import re
-from dataclasses import dataclass
+from functools import partial
 
-from otslib.beyond.all_lines import AllLines
-from otslib.beyond.fast import Fast
+from otslib.beyond.fast import WITHOUT, fast_method
+from otslib.beyond.parts import greedy_heuristic, tightened_bounds
+from otslib.beyond.questions import Tuning
 from otslib.errors import InputError
-from otslib.grid.instance import Instance
-from otslib.paper.recipe import Recipe
+from otslib.paper.method import Method
 
-FAST, PROPOSED = "FAST", "BT-RC-H(4)"
+FAST, PROPOSED, BASELINE, NATIVE = "FAST", "BT-RC-H(4)", "SP-OC", "NATIVE"
 DEFAULT_METHOD = FAST
 DEFAULT_GAP = 1e-4
 DEFAULT_TIME_LIMIT = 3600.0
+TUNINGS = {FAST: Tuning(), **{f"{FAST}-NO-{part}": tuning for part, tuning in WITHOUT.items()}}
+# The brackets are optional because a shell needs them quoted.
+TIGHTENING_NAME = re.compile(r"(BT-OC|SP-RC|BT-RC)-([NH])(\([1-9]\d{0,8}\)|[1-9]\d{0,8})")
 
 
-@dataclass(frozen=True)
-class Method:
-    variant: str
-    cap: str = ""  # N for naive, H for heuristic
-    iterations: int = 0
+def get_method(name: str) -> Method:
+    """One of the paper's methods, or FAST, by the name that :func:`solve` takes.
 
-    @classmethod
-    def parse(cls, name: str) -> "Method":
-        tidy = "".join(name.upper().split())
-        if tidy in ("SP-OC", "NATIVE", FAST):
-            return cls(tidy)
-        # The brackets are optional because a shell needs them quoted.
-        found = re.fullmatch(r"(BT-OC|SP-RC|BT-RC)-([NH])(\([1-9]\d{0,8}\)|[1-9]\d{0,8})", tidy)
-        if not found:
-            raise InputError(
-                f"unknown method {name!r}; use FAST, SP-OC, NATIVE, or one of BT-OC, SP-RC and "
-                "BT-RC followed by -N(K) or -H(K) with K at least 1, as in BT-RC-H(4)"
-            )
-        return cls(found[1], found[2], int(found[3].strip("()")))
+    Returns:
+        The method as a value, whose parts you can call or replace.
+    """
+    if (method := built_in(name)) is None:
+        raise InputError(
+            f"unknown method {name!r}; use FAST, SP-OC, NATIVE, or one of BT-OC, SP-RC and "
+            "BT-RC followed by -N(K) or -H(K) with K at least 1, as in BT-RC-H(4)"
+        )
+    return method
 
-    def recipe(self, instance: Instance) -> Recipe:
-        if self.variant == FAST:
-            return Fast(instance, FAST, "H")
-        is_the_papers = instance.is_spanned and instance.max_open is None
-        kind = Recipe if is_the_papers else AllLines
-        return kind(instance, self.variant, self.cap, self.iterations)
 
-    def solver_for(self, requested: str) -> str:
-        """HiGHS takes no indicator constraints, so NATIVE goes to SCIP instead."""
-        return "scip" if self.variant == "NATIVE" and requested == "highs" else requested
+def built_in(name: str) -> Method | None:
+    tidy = "".join(name.upper().split())
+    if tidy in (BASELINE, NATIVE):
+        return Method(tidy, indicators=tidy == NATIVE)
+    if tidy in TUNINGS:
+        return fast_method(tidy, TUNINGS[tidy])
+    if found := TIGHTENING_NAME.fullmatch(tidy):
+        variant, cap, iterations = found[1], found[2], int(found[3].strip("()"))
+        return Method(
+            f"{variant}-{cap}({iterations})",
+            heuristic=greedy_heuristic if cap == "H" else None,
+            bounds=partial(tightened_bounds, variant, iterations),
+        )
+    return None
 
-    def __str__(self) -> str:
-        return f"{self.variant}-{self.cap}({self.iterations})" if self.cap else self.variant
+
+def as_method(method: str | Method) -> Method:
+    """The method of a name, or the reader's own, which must not pass for one of ours."""
+    if isinstance(method, str):
+        return get_method(method)
+    if not isinstance(method, Method):
+        raise InputError(f"a method is a name or an otslib.Method, not {method!r}")
+    if not (isinstance(method.name, str) and method.name.strip()):
+        raise InputError(f"a method's first argument is its name, not {method.name!r}")
+    if (ours := built_in(method.name)) and _parts(ours) != _parts(method):
+        raise InputError(f"{ours.name} is one of our methods; give yours a name of its own")
+    return method
+
+
+def solver_for(method: Method | None, requested: str) -> str:
+    """HiGHS takes no indicator constraints, so NATIVE goes to SCIP instead."""
+    return "scip" if method and method.indicators and requested == "highs" else requested
+
+
+def _parts(method: Method) -> list[object]:
+    """What makes two methods the same. Partial functions do not compare by themselves."""
+    parts = vars(method).values()
+    return [(part.func, part.args) if isinstance(part, partial) else part for part in parts]

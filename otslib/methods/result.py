@@ -173,19 +173,19 @@ class Result(Value):
             return "" if value is None else layout.format(value)
 
         lines = self.instance.network.lines
-        all_closed = shown(self.closed_cost, "{:,.2f} $/h") or ("infeasible" if self.cost else "")
+        all_closed = shown(self.closed_cost, "{:z,.2f} $/h") or ("infeasible" if self.cost else "")
         rows = {
             "method": self.method + shown(TITLES.get(self.solver or ""), " with {}"),
             "status": (self.status or "").replace("_", " "),
-            "cost": shown(self.cost, "{:,.2f} $/h"),
-            "lower bound": shown(self.lower_bound, "{:,.2f} $/h")
-            + shown(self.gap, " (gap {:.3%})"),
+            "cost": shown(self.cost, "{:z,.2f} $/h"),
+            "lower bound": shown(self.lower_bound, "{:z,.2f} $/h")
+            + shown(self.gap, " (gap {:z.3%})"),
             "all closed": all_closed,
-            "saving": shown(self.saving, "{:.2%}"),
+            "saving": shown(self.saving, "{:z.2%}"),
             "opened": called(lines, self.opened, 60)
             if self.opened
             else shown(self.opened, "no line"),
-            "cost cap": shown(self.cost_cap, "{:,.2f} $/h"),
+            "cost cap": shown(self.cost_cap, "{:z,.2f} $/h"),
             "big-M range": shown(self.delta_m, "{:.1f}% of the first bounds"),
             "flow range": shown(self.delta_l, "{:.1f}% of the original capacities"),
             "time, bounds": shown(self.time_bounds, "{:.2f} s"),

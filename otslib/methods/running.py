@@ -1,18 +1,18 @@
-"""A recipe run against the clock, and what it found as a result."""
+"""A method run against the clock, and what it found as a result."""
 
 from dataclasses import replace
-from math import inf, isfinite
+from math import inf
 
 from otslib.beyond import floor
+from otslib.beyond.checking import Verdict
+from otslib.beyond.dispatcher import TIDYING_SECONDS, Dispatcher, OperatingPoint
 from otslib.clock import Clock
+from otslib.errors import OutOfTime
 from otslib.grid.balance import evident_infeasibility
 from otslib.grid.instance import Instance
-from otslib.methods.names import Method
+from otslib.methods.attempt import Attempt, finite
 from otslib.methods.result import Result
-from otslib.paper.algorithm import relative_ranges
-from otslib.paper.dispatcher import TIDYING_SECONDS, Dispatcher, OperatingPoint
-from otslib.paper.milp import Verdict, cheapest
-from otslib.paper.recipe import Cap, Recipe
+from otslib.paper.method import Method, Prepared
 from otslib.solvers.common import Request
 
 # On a large network the bounds could eat the whole time limit, and leave none for the MILP.
@@ -40,72 +40,88 @@ def run_dcopf(instance: Instance) -> Result:
     return _with_point(result, point)
 
 
-def run_method(instance: Instance, chosen: Method, request: Request) -> Result:
-    network, clock = instance.network, request.clock
-    result = Result(instance=instance, method=str(chosen))
-    if (least := floor.cost_floor(network)) == inf:
-        reason = evident_infeasibility(network) or f"{LIMITS_BLOCK} No switching can change that."
-        return replace(result, status="infeasible", notes=(reason,))
-    dispatcher = Dispatcher(network)
-    all_closed = dispatcher.operating_point(())
-    if all_closed and floor.is_at_floor(all_closed.cost, least):
-        verdict, notes = Verdict("optimal", all_closed, least, 0, 0), []
+def run_tightening(instance: Instance, method: Method, clock: Clock) -> Result:
+    """The cost cap and the bounds, and no MILP."""
+    if reason := evident_infeasibility(instance.network):
+        return Result(instance=instance, method=method.name, status="infeasible", notes=(reason,))
+    attempt = Attempt(instance, method, clock)
+    return attempt.run(attempt.summary)
+
+
+def run_method(instance: Instance, method: Method, request: Request) -> Result:
+    """The cost floor and the all-closed cost come first. The method runs only if they differ."""
+    network, clock, least = instance.network, request.clock, -inf
+    result = Result(instance=instance, method=method.name)
+    try:
+        if (least := floor.cost_floor(network, clock.at_least().remaining)) == inf:
+            reason = f"{LIMITS_BLOCK} No switching can change that."
+            notes = (evident_infeasibility(network) or reason,)
+            return replace(result, status="infeasible", notes=notes)
+        dispatcher = Dispatcher(network)
+        all_closed = dispatcher.operating_point((), clock.at_least().remaining)
+    except OutOfTime:
+        notes = ("The time limit came before the DC-OPF with all lines closed was solved.",)
+        result, all_closed = replace(result, status="time_limit", notes=notes), None
     else:
-        share = BOUNDS_SHARE if instance.is_spanned else UNSPANNED_BOUNDS_SHARE
-        recipe = chosen.recipe(instance)
-        result, cap = run_tightening(recipe, chosen, Clock(clock.limit * share, clock.progress))
-        if result.bounds is None:
-            return result
-        known = cheapest([all_closed, dispatcher.operating_point(cap.opened)])
-        verdict = recipe.search(result.bounds, dispatcher, known, request)
-        notes = [LIMITS_BLOCK] if verdict.status == "infeasible" else []
+        if all_closed and floor.is_at_floor(network, all_closed.cost, least, request.gap):
+            result = _with_verdict(result, Verdict("optimal", all_closed))
+        else:
+            result = _searched(instance, method, request, dispatcher, all_closed)
+    lower_bound = max(least, -inf if result.lower_bound is None else result.lower_bound)
+    lower_bound = min(lower_bound, inf if result.cost is None else result.cost)
+    return replace(
+        result,
+        solver=request.solver,
+        lower_bound=None if result.status == "infeasible" else finite(lower_bound),
+        closed_cost=all_closed.cost if all_closed else None,
+        cost_floor=finite(least),
+        time_solve=clock.elapsed - (result.time_bounds or 0),
+    )
+
+
+def _searched(
+    instance: Instance,
+    method: Method,
+    request: Request,
+    dispatcher: Dispatcher,
+    all_closed: OperatingPoint | None,
+) -> Result:
+    share = BOUNDS_SHARE if instance.is_spanned else UNSPANNED_BOUNDS_SHARE
+    attempt = Attempt(instance, method, request.clock.share(share))
+    attempt.dispatcher, attempt.best = dispatcher, all_closed
+
+    def solve(prepared: Prepared) -> tuple[Result, Verdict]:
+        return attempt.summary(prepared), attempt.search(prepared, request)
+
+    result, verdict = attempt.run(solve)
+    notes = attempt.notes
+    if verdict.status == "infeasible":
+        notes.append(LIMITS_BLOCK)
+    if verdict.status == "paused":
+        verdict = replace(verdict, status="time_limit")
+        notes.append("A limit in the method's options stopped the solver.")
     if (best := verdict.best) and best.opened:
-        tidying = Clock(max(clock.remaining, TIDYING_SECONDS), clock.progress)
+        tidying = request.clock.at_least(TIDYING_SECONDS)
         best = dispatcher.operating_point(dispatcher.needed(best.opened, tidying)) or best
         if not tidying.remaining:
             notes.append("Time ran out while closing needless lines, so some may remain.")
+    if attempt.trusted:
+        notes.append(
+            f"The proof rests on the {attempt.trusted} of the method {method.name}. If they cut "
+            "off the best topology, the status and the lower bound are wrong."
+        )
+    return _with_verdict(replace(result, notes=tuple(notes)), replace(verdict, best=best))
+
+
+def _with_verdict(result: Result, verdict: Verdict) -> Result:
     return replace(
-        _with_point(result, best),
-        solver=request.solver,
+        _with_point(result, verdict.best),
         status=verdict.status,
-        lower_bound=_finite(min(verdict.lower_bound, best.cost if best else inf)),
-        closed_cost=all_closed.cost if all_closed else None,
-        cost_floor=least,
-        bounds=None if chosen.variant == "NATIVE" else result.bounds,
-        time_solve=clock.elapsed - (result.time_bounds or 0),
+        lower_bound=finite(verdict.lower_bound),
         nodes=verdict.nodes,
         iterations=verdict.iterations,
-        notes=(*result.notes, *notes),
     )
-
-
-def run_tightening(recipe: Recipe, chosen: Method, clock: Clock) -> tuple[Result, Cap]:
-    """The result so far, with its bounds, and the cost cap."""
-    result = Result(instance=recipe.instance, method=str(chosen))
-    if reason := evident_infeasibility(recipe.instance.network):
-        return replace(result, status="infeasible", notes=(reason,)), Cap(inf)
-    cap = recipe.cost_cap(clock)
-    notes = list(cap.notes)
-    history = recipe.tighten(cap.cost, clock)
-    if cut_short := isfinite(cap.cost) and not clock.remaining:
-        notes.append("The time limit cut the tightening short; its bounds are still valid.")
-    result = replace(
-        result,
-        status="time_limit" if cut_short else None,
-        greedy_cost=_finite(cap.greedy_cost),
-        cost_cap=_finite(cap.cost),
-        bounds=history[-1],
-        notes=tuple(notes),
-    )
-    if chosen.variant != "NATIVE":
-        delta_m, delta_l = map(_finite, relative_ranges(history[-1], history[0]).mean())
-        result = replace(result, delta_m=delta_m, delta_l=delta_l, time_bounds=clock.elapsed)
-    return result, cap
 
 
 def _with_point(result: Result, point: OperatingPoint | None) -> Result:
     return replace(result, **vars(point)) if point else result
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if isfinite(value) else None

@@ -10,11 +10,20 @@ from otslib.files.loading import Source, load_instance, load_network
 from otslib.grid.graph import bridges, buses_cut_off
 from otslib.grid.instance import Instance, require_spanned
 from otslib.grid.network import called
-from otslib.methods.names import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_TIME_LIMIT, PROPOSED, Method
+from otslib.methods.guards import check_method
+from otslib.methods.names import (
+    DEFAULT_GAP,
+    DEFAULT_METHOD,
+    DEFAULT_TIME_LIMIT,
+    PROPOSED,
+    as_method,
+    built_in,
+    solver_for,
+)
 from otslib.methods.result import Result
 from otslib.methods.running import run_dcopf, run_method, run_tightening
 from otslib.methods.scaling import in_usual_units
-from otslib.solvers import check_solver
+from otslib.paper.method import Method
 from otslib.solvers.common import Request
 
 RADIAL = "No line can open: each is a bridge, whose loss would split the network."
@@ -22,7 +31,7 @@ RADIAL = "No line can open: each is a bridge, whose loss would split the network
 
 def solve(
     instance: Source,
-    method: str = DEFAULT_METHOD,
+    method: str | Method = DEFAULT_METHOD,
     *,
     solver: str = "highs",
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -38,54 +47,58 @@ def solve(
         instance: An :class:`Instance`, or anything that :func:`load_instance` takes.
         method: ``FAST``, which is ours, or one of the paper's: ``SP-OC``, ``NATIVE``, or
             ``BT-OC``, ``SP-RC`` or ``BT-RC`` followed by ``-N(K)`` or ``-H(K)``.
-            The ``SP`` methods need fixed lines that span the network.
+            The ``SP`` methods need fixed lines that span the network. Or a :class:`Method`.
         solver: ``highs``, ``scip`` or ``gurobi``, for the MILP. LPs always use HiGHS.
         time_limit: Seconds for the cost cap, the tightening and the MILP together.
         gap: The relative gap at which a topology counts as optimal.
         progress: Show progress bars.
+
+    Returns:
+        The best topology found, with its cost, its dispatch and a lower bound.
     """
-    chosen, instance = Method.parse(method), load_instance(instance)
+    chosen, instance = as_method(method), load_instance(instance)
     check_limits(time_limit, gap)
-    check_solver(solver := chosen.solver_for(solver))
+    check_method(chosen, solver := solver_for(chosen, solver))
     network = instance.network
     if not instance.budget:
         is_radial = len(bridges(network.lines)) == len(network.lines)
         result = dcopf(network)
         return replace(result, notes=(*result.notes, *[RADIAL] * is_radial))
     _check_spanned(instance, chosen)
-    request = Request(solver, Clock(time_limit, progress), gap)
+    request = Request(solver, Clock(time_limit, progress), gap, chosen.options)
     result = in_usual_units(instance, lambda usual: run_method(usual, chosen, request))
     least = result.cost_floor
-    if least is not None and floor.is_at_floor(result.closed_cost, least):
+    if least is not None and floor.is_at_floor(network, result.closed_cost, least, gap):
         return _noted(result, floor.why_nothing_is_saved(network, bool(result.congested)))
     if least is not None and instance._is_default:
-        return _noted(
-            result, floor.what_the_tree_hides(instance, result.cost, result.closed_cost, least)
-        )
+        hidden = floor.what_the_tree_hides(instance, result.cost, result.closed_cost, least, gap)
+        return _noted(result, hidden)
     return _noted(result)
 
 
 def find_bounds(
     instance: Source,
-    method: str = PROPOSED,
+    method: str | Method = PROPOSED,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: bool = False,
 ) -> Result:
     """Run a method's cost cap and tightening, and stop before the MILP.
 
-    It takes the arguments of :func:`solve`, but the default is the paper's method. The status is
-    ``None`` unless time ran out or the instance is evidently infeasible.
+    It takes the arguments of :func:`solve`, but the default is the paper's method.
+
+    Returns:
+        A result with ``bounds``, ``cost_cap``, ``delta_m`` and ``delta_l``. Its status is
+        ``None`` unless time ran out or the instance is evidently infeasible.
     """
-    chosen = Method.parse(method)
+    chosen = as_method(method)
     check_limits(time_limit)
-    if chosen.variant == "NATIVE":
-        raise InputError("NATIVE uses no big-Ms, so it has no bounds to find")
+    check_method(replace(chosen, options={}), "highs")
+    if chosen.indicators and not chosen.bounds:
+        raise InputError(f"{chosen.name} uses no big-Ms, so it has no bounds to find")
     instance, clock = load_instance(instance), Clock(time_limit, progress)
     _check_spanned(instance, chosen)
-    result = in_usual_units(
-        instance, lambda usual: run_tightening(chosen.recipe(usual), chosen, clock)[0]
-    )
+    result = in_usual_units(instance, lambda usual: run_tightening(usual, chosen, clock))
     return _noted(result, *[floor.DEFAULT_TREE] * instance._is_default)
 
 
@@ -95,6 +108,9 @@ def dcopf(network: Source, opened: Collection[int | str] = ()) -> Result:
     Args:
         network: A :class:`Network`, or anything that :func:`load_network` takes.
         opened: The lines that are open, by number or name. They must not split an island.
+
+    Returns:
+        The cost, the dispatch and the flows, or the status ``"infeasible"``.
     """
     network = load_network(network)
     numbers = sorted(set(network.require_lines(opened)))
@@ -112,7 +128,7 @@ def check_limits(time_limit: float, gap: float = DEFAULT_GAP) -> None:
 
 
 def _check_spanned(instance: Instance, chosen: Method) -> None:
-    if chosen.variant.startswith("SP"):
+    if built_in(chosen.name) and chosen.name.startswith("SP"):
         require_spanned(instance, f"the method {DEFAULT_METHOD}")
 
 

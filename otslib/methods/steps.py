@@ -5,11 +5,12 @@ from math import inf, isnan
 import linopy
 
 from otslib.beyond.connectivity import add_budget, add_connectivity
+from otslib.beyond.first_bounds import first_bounds
+from otslib.beyond.parts import greedy_search, tightening
 from otslib.clock import Clock
 from otslib.errors import InputError, listing
 from otslib.grid.bounds import Bounds
-from otslib.grid.instance import Instance, require_spanned
-from otslib.methods.names import Method
+from otslib.grid.instance import Instance
 from otslib.paper import models
 from otslib.paper.algorithm import VARIANTS
 from otslib.paper.caps import GreedySearch
@@ -25,6 +26,9 @@ def ots_model(instance: Instance, bounds: Bounds, *, relaxed: bool = False) -> l
         instance: The network and its switchable lines.
         bounds: The capacities F and the big-Ms.
         relaxed: Let each switch take any value from 0 to 1.
+
+    Returns:
+        A linopy model, not yet solved.
     """
     model = models.ots_model(instance, bounds, relaxed)
     add_budget(model, instance)
@@ -43,6 +47,9 @@ def bm_model(
         line: The switchable line to hold open.
         direction: ``"forward"`` or ``"backward"``.
         cost_cap: An upper bound on the optimal cost, in $/h.
+
+    Returns:
+        A linopy model, not yet solved.
     """
     (number,) = instance.network.require_lines([line])
     model = models.bm_model(instance, bounds, number, direction, cost_cap)
@@ -56,6 +63,9 @@ def bl_model(
     """The bounding problem BL, equation (8). Its optimum is a line capacity.
 
     It takes the arguments of :func:`bm_model`, for any line, and holds that line closed.
+
+    Returns:
+        A linopy model, not yet solved.
     """
     (number,) = instance.network.require_lines([line])
     model = models.bl_model(instance, bounds, number, direction, cost_cap)
@@ -72,8 +82,11 @@ def greedy(instance: Instance, *, time_limit: float = inf, progress: bool = Fals
         instance: The network and its switchable lines.
         time_limit: Seconds after which the best topology so far is returned.
         progress: Show a progress bar.
+
+    Returns:
+        The lines that it opened, and the cost after each step.
     """
-    return Method("BT-RC", "H").recipe(instance).greedy(Clock(time_limit, progress))
+    return greedy_search(instance, Clock(time_limit, progress))
 
 
 def tighten(
@@ -82,6 +95,7 @@ def tighten(
     iterations: int = 1,
     cost_cap: float = inf,
     *,
+    start: Bounds | None = None,
     time_limit: float = inf,
     progress: bool = False,
 ) -> tuple[Bounds, ...]:
@@ -94,17 +108,22 @@ def tighten(
         iterations: The paper's K.
         cost_cap: An upper bound on the optimal cost. The bounds hold only for operating
             points that cost no more than this, at this instance's demand.
+        start: Valid bounds to begin from. By default the first bounds F⁰ and M⁰.
         time_limit: Seconds after which the bounds so far are returned.
         progress: Show a progress bar.
 
     Returns:
-        The first bounds F⁰ and M⁰, then the bounds after each iteration.
+        The start, and then the bounds after each iteration.
     """
     if variant not in VARIANTS:
         raise InputError(f"unknown variant {variant!r}; choose from {listing(VARIANTS)}")
+    check_cap(cost_cap)
+    clock = Clock(time_limit, progress)
+    start = start or first_bounds(instance, clock.share(0.5))
+    models.check_fit(instance, start)
+    return tightening(instance, start, variant, iterations, cost_cap, clock)
+
+
+def check_cap(cost_cap: float) -> None:
     if isnan(cost_cap) or cost_cap == -inf:
         raise InputError(f"the cost cap cannot be {cost_cap}")
-    if variant.startswith("SP"):
-        require_spanned(instance, "the variant BT-RC")
-    recipe = Method(variant, iterations=iterations).recipe(instance)
-    return recipe.tighten(cost_cap, Clock(time_limit, progress))

@@ -1,6 +1,6 @@
 """Algorithm 1, and how far it shrinks the bounds: equations (10)-(13)."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,45 +8,39 @@ import pandas as pd
 from otslib.clock import Clock
 from otslib.grid.bounds import Bounds
 from otslib.grid.instance import Instance
-from otslib.paper.bounding_lp import BoundingLP, Region
-from otslib.paper.models import bounding_region
-from otslib.paper.shortest_path import shortest_path_bounds
+from otslib.paper.bounding_lp import Region
+from otslib.paper.shortest_path import shortest_paths
 
 VARIANTS = ("SP-OC", "BT-OC", "SP-RC", "BT-RC")
 
 
 def algorithm_1(
-    instance: Instance,
-    variant: str,
-    iterations: int,
-    cost_cap: float,
-    clock: Clock,
-    start: Callable[[Instance], Bounds] = shortest_path_bounds,
-    region: Region = bounding_region,
-) -> tuple[Bounds, ...]:
-    """F and M at first, and after each iteration. Each LP sees the bounds found before it."""
-    history = [start(instance)]  # Initialization: F⁰, and M⁰ = SP(F⁰)
-    if variant == "SP-OC" or not iterations:
-        return tuple(history)
-    lp = BoundingLP(instance, history[0], cost_cap, clock.remaining, region)
-    while len(history) <= iterations and clock.remaining:  # steps 1 and 4
-        label = f"iteration {len(history)} of {iterations}"
+    instance: Instance, region: Region, variant: str, iterations: int, clock: Clock
+) -> Iterator[Bounds]:
+    """F and M after each iteration. The region holds F⁰, M⁰ and the cost cap C."""
+    for iteration in range(1, iterations + 1):  # steps 1 and 4
+        if not clock.remaining:
+            return
+        label = f"iteration {iteration} of {iterations}"
         if variant.startswith("BT"):  # step 2 ii: M = BM(F, M, C)
             for line in clock.track(instance.switchable, f"{label}, big-Ms"):
-                lp.tighten(line, closed=False)
+                region.tighten(line, closed=False, clock=clock)
         if variant.endswith("RC"):  # step 3 ii: F = BL(F, M, C)
             for line in clock.track(instance.network.lines.index, f"{label}, capacities"):
-                lp.tighten(line, closed=True)
+                region.tighten(line, closed=True, clock=clock)
         if variant.startswith("SP"):  # step 2 i: M = SP(F), which SP-RC takes after step 3
-            lp.set_big_ms(shortest_path_bounds(instance, lp.bounds.capacity).big_m)
-        history.append(lp.bounds)
-    return tuple(history)
+            known = region.bounds
+            big_m = shortest_paths(instance, known.capacity, instance.switchable, clock)
+            for (direction, line), value in big_m.clip(upper=known.big_m).unstack().items():
+                region.set_big_m(line, direction, value)
+        yield region.bounds
 
 
 def relative_ranges(bounds: Bounds, original: Bounds) -> pd.DataFrame:
     """Each line's ranges, in percent of the original ones: ``delta_m`` (10), ``delta_l`` (12).
 
-    The column means are the paper's ΔM (11) and ΔL (13).
+    Returns:
+        A table with a row per line. Its column means are the paper's ΔM (11) and ΔL (13).
     """
 
     def percent(new: pd.DataFrame, old: pd.DataFrame) -> pd.Series:

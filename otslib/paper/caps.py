@@ -1,6 +1,6 @@
 """Upper bounds on the optimal cost: the naive cap (9) and the greedy heuristic."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 
@@ -10,7 +10,6 @@ from otslib.clock import Clock
 from otslib.grid.balance import link_losses, output_range
 from otslib.grid.costs import unit_costs
 from otslib.grid.instance import Instance
-from otslib.paper.dispatcher import Dispatcher
 
 NOTICEABLE = 1e-9  # relative: a smaller saving is rounding
 
@@ -20,6 +19,9 @@ def naive_cap(instance: Instance) -> float:
 
     A curved cost is replaced by its chord, which lies above it, so the cap stays valid.
     DC lines count at their dearest, and with the losses that cost the most.
+
+    Returns:
+        The cap, in $/h.
     """
     network = instance.network
     low, high = output_range(network)
@@ -53,22 +55,19 @@ class GreedySearch:
 
 
 def greedy(
-    instance: Instance,
-    clock: Clock,
-    may_open: Callable[[int, Collection[int]], bool] = lambda line, opened: True,
+    instance: Instance, price: Callable[[list[int], float], float], clock: Clock
 ) -> GreedySearch:
-    """Open the line that saves the most, again and again, until none saves anything."""
-    dispatcher = Dispatcher(instance.network)
+    """Open the line that saves the most, again and again, until none saves anything.
+
+    ``price(opened, limit)`` is the DC-OPF cost of a topology, or infinite if not below the limit.
+    """
     opened: list[int] = []
-    costs = [dispatcher.cost(opened)]
+    costs = [price(opened, inf)]
     while True:
         best_line, best_cost = None, costs[-1]
         candidates = [line for line in instance.switchable if line not in opened]
         for line in clock.track(candidates, f"greedy step {len(costs)}"):
-            if not may_open(line, opened):
-                continue
-            target = _clearly_below(best_cost)
-            cost = dispatcher.cost([*opened, line], to_beat=target, time_limit=clock.remaining)
+            cost = price([*opened, line], _clearly_below(best_cost))
             if cost < inf:
                 best_line, best_cost = line, cost
         if best_line is None:

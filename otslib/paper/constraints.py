@@ -8,11 +8,9 @@ import pandas as pd
 
 from otslib.grid.balance import output_range
 from otslib.grid.bounds import Bounds
-from otslib.grid.costs import first_cuts
 from otslib.grid.instance import Instance
 from otslib.grid.network import Network
-
-Terms = linopy.Variable | linopy.LinearExpression
+from otslib.grid.terms import Terms, picked, totals, with_other_costs
 
 
 def dispatch_variables(network: Network, capacity: pd.DataFrame) -> linopy.Model:
@@ -105,48 +103,10 @@ def add_conditional_flows(model: linopy.Model, instance: Instance) -> None:
 
 
 def generation_cost(model: linopy.Model, network: Network) -> linopy.LinearExpression:
-    """(1a). Constant and curved costs add variables to the model, so call this once."""
-    units = network.generators
-    cost = (model["output"] * units.cost).sum()
-    if network.links.cost.any():
-        cost += (model["transfer"] * network.links.cost).sum()
-    if constant := units.cost_constant.sum():  # a linopy objective cannot hold a constant
-        cost += model.add_variables(constant, constant, name="constant_cost")
-    if len(cuts := first_cuts(network)):
-        curved = pd.Index(sorted(set(cuts.generator)), name="generator")
-        cost += model.add_variables(coords=[curved], name="curved_cost").sum()
-        add_cost_cuts(model, cuts, name="cost_cuts")
-    return cost
-
-
-def add_cost_cuts(model: linopy.Model, cuts: pd.DataFrame, name: str) -> None:
-    """Hold each unit's curved cost above straight lines that lie below the true curve."""
-    cuts = cuts.reset_index(drop=True).rename_axis(name)
-    curved, output = (
-        picked(model[v], "generator", cuts.generator) for v in ("curved_cost", "output")
-    )
-    model.add_constraints(curved - output * cuts.slope >= cuts.intercept, name=name)
-
-
-def exclude_topology(model: linopy.Model, opened: Collection[int], name: str) -> None:
-    """Require at least one switch to differ from this topology."""
-    lines = model["closed"].indexes["line"]
-    sign = pd.Series([1 if line in opened else -1 for line in lines], lines)
-    differences = (model["closed"] * sign).sum() + (len(lines) - len(opened))
-    model.add_constraints(differences >= 1, name=name)
+    """(1a). Costs that are not linear add variables to the model, so call this once."""
+    linear = (model["output"] * network.generators.cost).sum()
+    return with_other_costs(linear, model, network)
 
 
 def _lines(numbers: Collection[int]) -> pd.Index:
     return pd.Index(list(numbers), dtype=int, name="line")
-
-
-def picked(terms: Terms, dimension: str, keys: pd.Series) -> linopy.LinearExpression:
-    """The entry for each key, indexed like the keys."""
-    expression = terms.to_linexpr() if isinstance(terms, linopy.Variable) else terms
-    return expression.sel({dimension: keys.to_xarray()}).drop_vars(dimension)
-
-
-def totals(terms: Terms, keys: pd.Series, index: pd.Index) -> linopy.LinearExpression:
-    """For each label of the index, the sum of the entries that have it as their key."""
-    sums = terms.groupby(keys.rename(index.name).to_xarray()).sum()
-    return sums.reindex({index.name: index}).fillna(0)

@@ -28,9 +28,15 @@ SIGN = {"forward": 1, "backward": -1}
 def dcopf_model(network: Network, opened: Collection[int | str] = ()) -> linopy.Model:
     """The DC optimal power flow: problem (1) with every switch decided.
 
+    The model is linear, so a quadratic cost appears as nine tangents below its curve, and the
+    optimum may be a little too low. :func:`dcopf` adds tangents until the cost is exact.
+
     Args:
         network: The network to dispatch.
         opened: The lines that are open, by number or name.
+
+    Returns:
+        A linopy model, not yet solved.
     """
     opened = network.require_lines(opened)
     capacity = network.capacity
@@ -90,8 +96,7 @@ def bounding_region(
 def _bounding_model(
     instance: Instance, bounds: Bounds, line: int, direction: str, cost_cap: float, closed: int
 ) -> linopy.Model:
-    if direction not in DIRECTIONS:
-        raise InputError(f"the direction is forward or backward, not {direction!r}")
+    check_direction(direction)
     model = bounding_region(instance, bounds, cost_cap)
     if line in instance.switchable:
         model.add_constraints(model["closed"].sel(line=[line]) == closed, name="held_switch")
@@ -123,3 +128,8 @@ def check_fit(instance: Instance, bounds: Bounds) -> None:
             raise InputError(f"{name} and the instance disagree about line {listing(sorted(odd))}")
         if not np.isfinite(table.loc[list(instance.switchable)]).all(axis=None):
             raise InputError(f"{name} must be finite for every switchable line")
+
+
+def check_direction(direction: str) -> None:
+    if direction not in DIRECTIONS:
+        raise InputError(f"the direction is forward or backward, not {direction!r}")

@@ -1,80 +1,33 @@
-"""The first bounds: finite capacities, and big-Ms from shortest paths, equation (5)."""
+"""Big-Ms from shortest paths over the fixed lines: equation (5)."""
 
 from collections.abc import Collection
 from contextlib import suppress
 from math import inf
 
 import networkx as nx
-import numpy as np
 import pandas as pd
 
-from otslib.errors import InputError, listing
-from otslib.grid.balance import output_range, surplus
-from otslib.grid.bounds import DIRECTIONS, Bounds
-from otslib.grid.graph import blocks
-from otslib.grid.instance import Instance, require_spanned
+from otslib.clock import Clock
+from otslib.grid.bounds import DIRECTIONS
+from otslib.grid.instance import Instance
 from otslib.grid.network import Network
 
 
-def shortest_path_bounds(instance: Instance, capacity: pd.DataFrame | None = None) -> Bounds:
-    """Big-Ms from shortest paths over the fixed lines: M = SP(F), equation (5).
+def shortest_paths(
+    instance: Instance, capacity: pd.DataFrame, lines: Collection[int], clock: Clock
+) -> pd.DataFrame:
+    """SP(F) for these lines, in MW. Infinite where no path is found within the time."""
+    graph, rows = span_graph(instance, capacity), instance.network.lines.loc[list(lines)]
 
-    Args:
-        instance: Its fixed lines must connect the network. They may hold cycles.
-        capacity: The F to use. By default the network's own, which gives F⁰ and M⁰.
-    """
-    require_spanned(instance, "longest_path_bounds")
-    return require_finite(instance, bounds_by_fixed_paths(instance, capacity))
+    def distance(start: int, end: int) -> float:
+        if clock.remaining:
+            with suppress(nx.NetworkXNoPath):
+                return float(nx.bidirectional_dijkstra(graph, start, end)[0])
+        return inf
 
-
-def bounds_by_fixed_paths(instance: Instance, capacity: pd.DataFrame | None = None) -> Bounds:
-    """Equation (5), which is infinite for a line that has no path of fixed lines round it."""
-    capacity = original_capacity(instance) if capacity is None else capacity.copy()
-    lines = list(instance.switchable)
-    big_m = _reach_by_paths(instance, capacity, lines)
-    # A path bounds the angles whether the line is open or closed.
-    capacity.loc[lines] = capacity.loc[lines].replace(inf, np.nan).fillna(big_m)
-    return Bounds(capacity, big_m)
-
-
-def require_finite(instance: Instance, bounds: Bounds) -> Bounds:
-    if np.isinf(bounds.to_frame().loc[list(instance.switchable)]).any(axis=None):
-        network = instance.network
-        unbounded = (network.susceptance < 0) & np.isinf(network.capacity).any(axis=1)
-        raise InputError(
-            f"line {listing(unbounded.index[unbounded])} needs a rating: with a negative "
-            "reactance and no limit, the flow around a cycle has no bound that we can prove, "
-            "and so no big-M exists"
-        )
-    return bounds
-
-
-def original_capacity(instance: Instance) -> pd.DataFrame:
-    """The network's capacities, with a proven bound in place of "unlimited" where one exists.
-
-    With positive reactances and no shifts, power flows from high angles to low ones and never
-    circles, so no line carries more than all the buses send. A shifter, or a line of negative
-    reactance, drives the other lines of its cycles like one more source and sink.
-    """
-    network, capacity = instance.network, instance.network.capacity
-    unlimited = np.isinf(capacity).any(axis=1)
-    if not unlimited.any():
-        return capacity
-    b, block = network.susceptance, blocks(network.lines)
-    negative = list(capacity.index[unlimited & (b < 0)])
-    by_path = _reach_by_paths(instance, capacity, negative)
-    capacity = capacity.replace(inf, np.nan).fillna(by_path).fillna(inf)
-    shifted = (b * network.lines["shift"]).abs()
-    drive = shifted.where(b > 0, capacity.abs().max(axis=1))
-    on_cycle = block.duplicated(keep=False)
-    circling = (drive.groupby(block).transform("sum") + shifted).where(on_cycle, 0)
-    proven = _most_power_sent(network) + circling
-    return capacity.apply(lambda side: side.mask(np.isinf(side), proven))
-
-
-def _most_power_sent(network: Network) -> float:
-    sent = surplus(network, *output_range(network))
-    return float(min(sent.high.clip(lower=0).sum(), -sent.low.clip(upper=0).sum()))
+    ends = zip(rows.from_bus, rows.to_bus, strict=True)
+    spans = [(distance(start, end), distance(end, start)) for start, end in ends]
+    return reach_from_spans(instance.network, pd.DataFrame(spans, rows.index, DIRECTIONS, float))
 
 
 def angle_spans(network: Network, capacity: pd.DataFrame) -> pd.DataFrame:
@@ -109,18 +62,3 @@ def span_graph(instance: Instance, capacity: pd.DataFrame) -> nx.DiGraph:
             if span < graph.get_edge_data(*arc, {"weight": inf})["weight"]:
                 graph.add_edge(*arc, weight=span, line=line.Index)
     return graph
-
-
-def _reach_by_paths(
-    instance: Instance, capacity: pd.DataFrame, lines: Collection[int]
-) -> pd.DataFrame:
-    graph, rows = span_graph(instance, capacity), instance.network.lines.loc[list(lines)]
-
-    def distance(start: int, end: int) -> float:
-        with suppress(nx.NetworkXNoPath):
-            return float(nx.bidirectional_dijkstra(graph, start, end)[0])
-        return inf
-
-    ends = zip(rows.from_bus, rows.to_bus, strict=True)
-    spans = [(distance(start, end), distance(end, start)) for start, end in ends]
-    return reach_from_spans(instance.network, pd.DataFrame(spans, rows.index, DIRECTIONS, float))

@@ -22,6 +22,9 @@ def big_m_ranges(bounds: Mapping[str, Bounds], ax: Axes | None = None) -> Axes:
     Args:
         bounds: Bounds of one instance, by the label to show.
         ax: The axes to draw on.
+
+    Returns:
+        The axes.
     """
     ax, height = styled_axes(ax), 0.8 / len(bounds)
     for number, (label, found) in enumerate(bounds.items()):
@@ -57,6 +60,9 @@ def ranges_by_iteration(
         histories: What :func:`otslib.tighten` returned, by the label to show.
         metric: ``"delta_m"`` or ``"delta_l"``.
         ax: The axes to draw on.
+
+    Returns:
+        The axes.
     """
     ax = styled_axes(ax)
     for number, (label, history) in enumerate(histories.items()):

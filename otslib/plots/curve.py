@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from otslib.plots.style import literal, series_style, styled_axes
+from otslib.plots.style import COLOURS, literal, series_style, styled_axes
 
 # These methods keep their look, whichever of them a figure shows.
 USUAL_METHODS = ["BT-RC-H(4)", "SP-OC", "NATIVE", "FAST"]
@@ -28,8 +28,11 @@ def performance_curve(
 
     Args:
         study: A :class:`~otslib.study.Study`. Only instances that all the methods have run count.
-        methods: By default those of Table III and FAST, or all if the study has none of them.
+        methods: By default those of Table III, FAST and your own, or else all.
         ax: The axes to draw on.
+
+    Returns:
+        The axes.
     """
     ax, (title, steps) = styled_axes(ax), study.curve(methods)
     ax.set_title(
@@ -39,12 +42,14 @@ def performance_curve(
     if steps.empty:
         return ax
     names = list(steps.method.unique())
-    order = USUAL_METHODS if set(names) <= set(USUAL_METHODS) else names
+    order = list(dict.fromkeys([*USUAL_METHODS, *names]))
+    if len(order) > len(COLOURS):
+        order = names
     end = steps.time.max()
     start = 10.0 ** floor(log10(min(steps.time[steps.time > 0].min(), end / 10)))
     for name, line in steps.groupby("method", sort=False):
         style = series_style(order.index(name))
-        style.update(label=line.label.iloc[0], linewidth=2)
+        style.update(label=literal(line.label.iloc[0]), linewidth=2)
         ax.step(line.time.clip(lower=start), line.solved, where="post", **style)
     count = max(steps.instances.max(), 1)
     ax.set(xscale="log", xlim=(start, end), ylim=(-0.01 * count, 1.03 * count))

@@ -46,6 +46,9 @@ def draw_network(
         ax: The axes to draw on.
         highlight: Lines to mark, such as a path.
         highlight_label: What the legend calls them.
+
+    Returns:
+        The axes.
     """
     result = case if isinstance(case, Result) and case.cost is not None else None
     problem = case.instance if isinstance(case, Result) else case

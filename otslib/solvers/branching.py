@@ -29,7 +29,7 @@ def branch(
     for column in held:
         milp.changeColBounds(column, start[column], start[column])
     if held:
-        milp.setSolution(len(binaries), binaries, np.fromiter(start.values(), float))
+        highs.set_start(milp, start)
     if pause:
 
         def watch(event: highspy.HighsCallbackEvent) -> None:

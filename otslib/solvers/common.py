@@ -1,10 +1,10 @@
 """What every solver is asked, what it answers, and how it is stopped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isfinite
-from typing import Literal
+from typing import Any, Literal
 
 import linopy
 import numpy as np
@@ -13,7 +13,8 @@ from tqdm import tqdm
 
 from otslib.clock import Clock
 
-Status = Literal["optimal", "time_limit", "infeasible", "paused"]
+# Paused: at a limit other than time. Doubtful: with a solution that misses a tolerance.
+Status = Literal["optimal", "time_limit", "infeasible", "paused", "doubtful"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,16 @@ class Request:
     solver: str
     clock: Clock
     gap: float
+    options: Mapping[str, Any] = field(default_factory=dict)
+    start: Collection[int] | None = None  # the lines that a first solution opens
     presolve: bool = True
+
+    def start_values(self, model: linopy.Model) -> dict[int, float]:
+        """The switches of the start, by column. The solver works out the other variables."""
+        if self.start is None:
+            return {}
+        switches = column_positions(model, "closed").to_dict()
+        return {column: float(line not in self.start) for line, column in switches.items()}
 
 
 @dataclass(frozen=True)

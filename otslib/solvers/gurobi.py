@@ -1,6 +1,8 @@
 """Mixed-integer models in Gurobi, indicator constraints included."""
 
+from collections.abc import Mapping
 from math import inf
+from typing import Any
 
 import gurobipy
 import linopy
@@ -15,15 +17,30 @@ STATUS: dict[int, Status] = {
     GRB.TIME_LIMIT: "time_limit",
     GRB.INFEASIBLE: "infeasible",
     GRB.INF_OR_UNBD: "infeasible",  # our costs are bounded below
+    GRB.NODE_LIMIT: "paused",
+    GRB.SOLUTION_LIMIT: "paused",
 }
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    known = {name.lower() for name in dir(GRB.Param)}
+    if unknown := [name for name in options if name.lower() not in known]:
+        raise SolverError(f"Gurobi has no option named {unknown[0]!r}")
 
 
 def solve(model: linopy.Model, request: Request) -> Outcome:
     try:
         with gurobipy.Env(params={"OutputFlag": 0}) as env, model.to_gurobipy(env=env) as gurobi:
             gurobi.Params.Threads = 1
+            for name, value in request.options.items():
+                gurobi.setParam(name, value)
+            gurobi.update()
+            variables = gurobi.getVars()
+            for column, value in request.start_values(model).items():
+                variables[column].Start = value
+            if not request.presolve:
+                gurobi.Params.Presolve = 0
             gurobi.Params.MIPGap = request.gap
-            gurobi.Params.Presolve = -1 if request.presolve else 0
             gurobi.Params.TimeLimit = request.clock.remaining
             run_interruptibly(gurobi.optimize, gurobi.terminate, request.clock)
             if gurobi.Status not in STATUS:

@@ -1,6 +1,7 @@
 """Mixed-integer models in HiGHS."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import highspy
 import linopy
@@ -53,10 +54,37 @@ def load(model: linopy.Model) -> highspy.Highs:
 def holding(lp: highspy.HighsLp) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("threads", 1)
+    set_options(highs, {"threads": 1})
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise SolverError("HiGHS rejects the model: a number in it is too large or too small")
     return highs
+
+
+def as_mps(lp_file: Path) -> Path:
+    """The same model in an MPS file beside it. linopy's own writer prints a banner."""
+    highs, mps_file = holding(highspy.HighsLp()), lp_file.with_suffix(".mps")
+    endings = highs.readModel(str(lp_file)), highs.writeModel(str(mps_file))
+    if highspy.HighsStatus.kError in endings:
+        raise SolverError("HiGHS cannot write this model as MPS; try an .lp file")
+    return mps_file
+
+
+def set_options(highs: highspy.Highs, options: Mapping[str, float | str]) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS does not take {value!r} for an option named {name!r}")
+
+
+def check_options(options: Mapping[str, float | str]) -> None:
+    set_options(holding(highspy.HighsLp()), options)
+
+
+def set_start(highs: highspy.Highs, values: Mapping[int, float]) -> None:
+    highs.setSolution(len(values), *as_arrays(values))
+
+
+def as_arrays(terms: Mapping[int, float]) -> tuple[np.ndarray, np.ndarray]:
+    return np.fromiter(terms, np.int32), np.fromiter(terms.values(), float)
 
 
 def run(highs: highspy.Highs, clock: Clock | None = None) -> None:
@@ -80,21 +108,28 @@ def run(highs: highspy.Highs, clock: Clock | None = None) -> None:
 
 
 def solve(model: linopy.Model, request: Request) -> Outcome:
-    presolve = "choose" if request.presolve else "off"
-    return search(load(model), {"mip_rel_gap": request.gap, "presolve": presolve}, request.clock)
+    highs, options = load(model), {**request.options, "mip_rel_gap": request.gap}
+    if not request.presolve:
+        options["presolve"] = "off"
+    if start := request.start_values(model):
+        set_start(highs, start)
+    return search(highs, options, request.clock)
 
 
 def search(highs: highspy.Highs, options: Mapping[str, float | str], clock: Clock) -> Outcome:
-    for name, value in {**options, "time_limit": clock.remaining}.items():
-        highs.setOptionValue(name, value)
+    set_options(highs, {**options, "time_limit": clock.remaining})
     highs.HandleUserInterrupt = True
     run(highs, clock)
     ending, info = highs.getModelStatus(), highs.getInfo()
     if ending not in STATUS:
         raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(ending)}")
+    solution = highs.getSolution()
+    work = max(info.mip_node_count, 0), max(info.simplex_iteration_count, 0)
+    # HiGHS also says "infeasible" when its only solution misses a tolerance after postsolve.
+    if STATUS[ending] == "infeasible" and solution.value_valid:
+        return Outcome("doubtful", -np.inf, *work, np.array(solution.col_value))
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    values = np.array(highs.getSolution().col_value) if found else None
+    values = np.array(solution.col_value) if found else None
     # A solve that is stopped before it starts reports a bound of zero, which proves nothing.
     bound = info.mip_dual_bound if info.mip_node_count >= 0 else -np.inf
-    work = max(info.mip_node_count, 0), max(info.simplex_iteration_count, 0)
     return Outcome(STATUS[ending], bound, *work, values)

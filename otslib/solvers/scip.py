@@ -1,6 +1,6 @@
 """Mixed-integer models in SCIP, indicator constraints included."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
 from typing import Any
 
@@ -17,14 +17,36 @@ STATUS: dict[str, Status] = {
     "timelimit": "time_limit",
     "infeasible": "infeasible",
     "inforunbd": "infeasible",  # our costs are bounded below
+    "nodelimit": "paused",
+    "totalnodelimit": "paused",
+    "stallnodelimit": "paused",
+    "sollimit": "paused",
+    "bestsollimit": "paused",
 }
 # SCIP derives big-Ms of its own for indicators, but by default drops any above 10,000. In MW many
 # are larger, and without them its lower bound hardly moves.
 LARGEST_OWN_BIG_M = 1e6
 
 
+def check_options(options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        try:
+            pyscipopt.Model().setParam(name, value)
+        except (KeyError, TypeError, ValueError):
+            raise SolverError(
+                f"SCIP does not take {value!r} for an option named {name!r}"
+            ) from None
+
+
 def solve(model: linopy.Model, request: Request) -> Outcome:
     scip, variables = _load(model)
+    if start := request.start_values(model):
+        scip.setParam("heuristics/completesol/maxunknownrate", 1.0)  # or it ignores a few switches
+        partial = scip.createPartialSol()
+        for column, value in start.items():
+            scip.setSolVal(partial, variables[column], value)
+        scip.addSol(partial)
+    scip.setParams(dict(request.options))
     scip.setParam("limits/gap", request.gap)
     scip.setParam("limits/time", min(request.clock.remaining, scip.infinity()))
     scip.setParam("misc/catchctrlc", False)

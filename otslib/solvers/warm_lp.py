@@ -6,6 +6,7 @@ from typing import Literal
 
 import linopy
 import numpy as np
+import pandas as pd
 from highspy import Highs, HighsModelStatus
 
 from otslib.solvers import highs
@@ -24,22 +25,25 @@ class WarmLP:
 
     def __init__(self, model: linopy.Model, *, primal: bool) -> None:
         self._model, self._highs = model, highs.load(model)
-        self._highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX)
-        self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._is_milp = len(model.binaries) > 0
         self._highs.HandleUserInterrupt = self._is_milp or model.ncons > ROWS_OF_A_SLOW_LP
-        # Unperturbed bounds save a fifth of the pivots. The limit ends any cycling that follows.
-        self._highs.setOptionValue("primal_simplex_bound_perturbation_multiplier", 0.0)
-        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 20 * sum(model.shape))
+        self._set(
+            simplex_strategy=PRIMAL_SIMPLEX if primal else DUAL_SIMPLEX,
+            mip_rel_gap=0.0,
+            # Unperturbed bounds save a fifth of the pivots. The limit ends any cycling.
+            primal_simplex_bound_perturbation_multiplier=0.0,
+            simplex_iteration_limit=1000 + 20 * sum(model.shape),
+        )
         matrices = model.matrices
         self._objective = self.first_objective = dict(enumerate(matrices.c))
         self.right_side = matrices.b.copy()
+        self._columns: dict[str, dict[int, int]] = {}
 
     def columns(self, variable: str) -> dict[int, int]:
         """The column of each entry of a variable, by bus, line or generator."""
-        if variable not in self._model.variables:
-            return {}
-        return column_positions(self._model, variable).to_dict()
+        if variable not in self._columns and variable in self._model.variables:
+            self._columns[variable] = column_positions(self._model, variable).to_dict()
+        return self._columns.get(variable, {})
 
     def rows(self, constraint: str) -> dict[int, int]:
         """The row of each entry of a constraint, by bus or line."""
@@ -53,7 +57,7 @@ class WarmLP:
 
     def set_objective(self, terms: Mapping[int, float]) -> None:
         changes = dict.fromkeys(self._objective, 0.0) | dict(terms)
-        self._highs.changeColsCost(len(changes), *_arrays(changes))
+        self._highs.changeColsCost(len(changes), *highs.as_arrays(changes))
         self._objective = dict(terms)
 
     def set_column_bounds(self, column: int, low: float, high: float) -> None:
@@ -66,13 +70,13 @@ class WarmLP:
         self._highs.changeCoeff(row, column, value)
 
     def add_row(self, terms: Mapping[int, float], low: float, high: float = inf) -> None:
-        self._highs.addRow(low, high, len(terms), *_arrays(terms))
+        self._highs.addRow(low, high, len(terms), *highs.as_arrays(terms))
 
     def solve(self, time_limit: float = inf, *, confirm_infeasible: bool = True) -> Ending:
         """Solve from the last basis, and again from nothing if the ending is in doubt."""
         # HiGHS counts an LP's time over all runs, and a MILP's from the start of this one.
         used = 0 if self._is_milp else self._highs.getRunTime()
-        self._highs.setOptionValue("time_limit", used + time_limit)
+        self._set(time_limit=used + time_limit)
         ending = self._run()
         if ending == "infeasible" and confirm_infeasible:
             # Without presolve, even an infeasible LP leaves a basis for the next solve.
@@ -92,18 +96,25 @@ class WarmLP:
     def solution(self) -> np.ndarray:
         return np.array(self._highs.getSolution().col_value)
 
+    def values(self, variable: str) -> pd.Series:
+        """The solution's entries of one variable, by bus, line or generator."""
+        columns = self.columns(variable)
+        values = self.solution()[list(columns.values())] + 0.0  # turns -0.0 into 0.0
+        return pd.Series(values, pd.Index(list(columns)))
+
     def duals(self) -> np.ndarray:
         return np.array(self._highs.getSolution().row_dual)
 
     def _run_afresh(self, **options: float | str) -> Ending:
         usual = {name: self._highs.getOptionValue(name)[1] for name in options}
         self._highs.clearSolver()
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+        self._set(**options)
         ending = self._run()
-        for name, value in usual.items():
-            self._highs.setOptionValue(name, value)
+        self._set(**usual)
         return ending
+
+    def _set(self, **options: float | str) -> None:
+        highs.set_options(self._highs, options)
 
     def _run(self) -> Ending:
         highs.run(self._highs)
@@ -111,7 +122,3 @@ class WarmLP:
         if status == HighsModelStatus.kOptimal:
             return "optimal"
         return "infeasible" if status == HighsModelStatus.kInfeasible else "unknown"
-
-
-def _arrays(terms: Mapping[int, float]) -> tuple[np.ndarray, np.ndarray]:
-    return np.fromiter(terms, np.int32), np.fromiter(terms.values(), float)

@@ -1,20 +1,16 @@
 """Section IV: running many instances, storing the runs, and making the tables."""
 
 from otslib.study.checks import conflicts, greedy_errors
-from otslib.study.folder import (
-    Study,
-    all_lines_runs,
-    ingredient_runs,
-    load_study,
-    shipped_study,
-    solver_help_runs,
-)
+from otslib.study.folder import load_study
 from otslib.study.report import write_report
 from otslib.study.runner import run_study
-from otslib.study.statistics import paired_ratio, shifted_geometric_mean, speed_up
+from otslib.study.shipped import all_lines_runs, ingredient_runs, shipped_study, solver_help_runs
+from otslib.study.statistics import Estimate, paired_ratio, shifted_geometric_mean, speed_up
 from otslib.study.tables import Table, paper_claims, paper_table, table
+from otslib.study.value import Study
 
 __all__ = [
+    "Estimate",
     "Study",
     "Table",
     "all_lines_runs",

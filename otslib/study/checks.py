@@ -2,14 +2,25 @@
 
 import pandas as pd
 
-from otslib.study.folder import Study, processors
+from otslib.errors import Contradiction
+from otslib.study.captions import processors
+from otslib.study.runs_file import FAILED
+from otslib.study.value import Study
 
 ROUNDING = 1e-6  # relative
 
 
 def conflicts(study: Study) -> list[str]:
-    """Every way in which two runs of one instance contradict each other. It should be empty."""
-    found = []
+    """Every way in which two runs of one instance contradict each other.
+
+    Returns:
+        A sentence for each conflict. The list should be empty.
+    """
+    failed = study.runs[study.runs.status == FAILED]
+    found = [
+        f"Instance {run.instance}: {run.method} rules out a topology that is known to be feasible."
+        for run in failed[failed.notes.str.startswith(Contradiction.__name__)].itertuples()
+    ]
     for number, runs in study.runs.groupby("instance"):
         costs = runs.set_index("method")[["cost", "greedy_cost", "closed_cost"]].min(axis=1)
         if costs.isna().all():
@@ -42,6 +53,10 @@ def greedy_errors(study: Study) -> pd.Series:
     """By instance, how many percent the greedy topology costs more than the best one found.
 
     Where no run proved its topology optimal, the true error may be larger.
+
+    Returns:
+        A percentage for each instance that has a greedy topology.
     """
     best = study.runs.groupby("instance")[["cost", "greedy_cost"]].min().dropna()
+    best = best[best.cost != 0]  # nothing is a percentage of zero
     return (100 * (best.greedy_cost - best.cost) / best.cost.abs()).rename("greedy_error")

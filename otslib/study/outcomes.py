@@ -4,6 +4,8 @@ from math import inf, nan
 
 import pandas as pd
 
+from otslib.methods.names import NATIVE
+from otslib.study.profiles import Part
 from otslib.study.runs_file import FAILED, UNSOLVED, used_products
 
 KNOWN_AT_THE_END = ("cost", "lower_bound", "gap", "nodes", "iterations", "cpu_time")
@@ -24,8 +26,15 @@ def disturbed(runs: pd.DataFrame) -> pd.Series:
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs, less format 1's NATIVE once there is a newer one: the two are never pooled."""
-    is_newer = (runs.method == "NATIVE") & runs.iterations.notna()
+    is_newer = (runs.method == NATIVE) & runs.iterations.notna()
     return runs[~used_products(runs)] if is_newer.any() else runs
+
+
+def native_solver(runs: pd.DataFrame, solver: str) -> str:
+    """What a caption must say of NATIVE's solver, if anything."""
+    if used_products(runs).any():
+        return "SCIP for NATIVE, with products"
+    return "SCIP for NATIVE" if solver == "highs" else ""
 
 
 def depths(runs: pd.DataFrame) -> pd.Series:
@@ -55,3 +64,27 @@ def under_limit(runs: pd.DataFrame, time_limit: float) -> pd.DataFrame:
         time_limit=limit,
     )
     return cut.loc[chosen.index.sort_values()]
+
+
+def waiting_runs(part: Part, runs: pd.DataFrame) -> list[tuple[int, str]]:
+    """The runs that are neither solved nor have had this much time, instance by instance."""
+    waiting = _missing(part, comparable(runs))
+    if any(method == NATIVE for _, method in waiting):  # one new run retires all the old ones
+        return _missing(part, runs[~used_products(runs)])
+    return waiting
+
+
+def _missing(part: Part, runs: pd.DataFrame) -> list[tuple[int, str]]:
+    depth = depths(runs).to_dict()
+    return [
+        (number, method)
+        for number in range(max(part.plan.values()))
+        for method in _rotated(list(part.plan), number)
+        if number < part.plan[method] and depth.get((method, number), 0) < part.settings.time_limit
+    ]
+
+
+def _rotated(methods: list[str], number: int) -> list[str]:
+    """The methods take turns to go first, so that a drift in the machine's pace favours none."""
+    first = number % len(methods)
+    return methods[first:] + methods[:first]

@@ -1,22 +1,25 @@
 """What a study runs: its settings, and how many instances each method gets."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from otslib.errors import InputError, listing
-from otslib.methods.names import DEFAULT_GAP, FAST, PROPOSED, Method
+from otslib.grid.instance import Instance
+from otslib.methods.names import BASELINE, DEFAULT_GAP, FAST, NATIVE, PROPOSED, as_method, built_in
+from otslib.paper.method import Method
 
 SEED = 2306  # the start of the paper's arXiv number, chosen before any run
 MAX_INSTANCES = 100_000
-BASELINE = "SP-OC"
+STORABLE_NAME = re.compile(r"[A-Za-z][!-~]*( [!-~]+)*")  # runs.csv keeps it as it is
 TABLE_METHODS = {
     1: (BASELINE, *(f"{v}-{cap}(1)" for cap in "NH" for v in ("BT-OC", "SP-RC", "BT-RC"))),
     2: (BASELINE, *(f"{v}-H({k})" for v in ("SP-RC", "BT-RC") for k in (1, 2, 3, 4))),
-    3: ("NATIVE", BASELINE, PROPOSED),
+    3: (NATIVE, BASELINE, PROPOSED),
 }
-CURVE_METHODS = (PROPOSED, BASELINE, "NATIVE", FAST)
+CURVE_METHODS = (PROPOSED, BASELINE, NATIVE, FAST)
 PAPER_METHODS = tuple(dict.fromkeys(TABLE_METHODS[1] + TABLE_METHODS[2] + TABLE_METHODS[3]))
-TIGHTENING_METHODS = tuple(method for method in PAPER_METHODS if method != "NATIVE")
+TIGHTENING_METHODS = tuple(method for method in PAPER_METHODS if method != NATIVE)
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Settings:
     """What all runs in one folder share."""
 
     time_limit: float
-    seed: int = SEED
+    seed: int | None = SEED  # None if the instances are given
     solver: str = "highs"
     gap: float = DEFAULT_GAP
     switchable_count: int | None = None  # fewer than the paper's makes it a reduced study
@@ -37,6 +40,7 @@ class Part:
 
     settings: Settings
     plan: Mapping[str, int]
+    instances: tuple[Instance, ...] = ()  # none if they are drawn from the seed
 
 
 MAIN = "main"  # this part goes into the study's folder itself, and others into subfolders
@@ -51,11 +55,29 @@ PROFILES = {
 }
 
 
+def own_names(methods: Iterable[str]) -> list[str]:
+    """Those that are neither the paper's nor ours."""
+    return [name for name in methods if not built_in(name)]
+
+
+def by_name(methods: Iterable[str | Method]) -> dict[str, Method]:
+    named: dict[str, Method] = {}
+    for method in map(as_method, [methods] if isinstance(methods, str | Method) else methods):
+        if not STORABLE_NAME.fullmatch(name := method.name):
+            raise InputError(
+                f"a study cannot store the name {name!r}: begin with a letter, and use only ASCII "
+                "characters, with single spaces between them"
+            )
+        if named.setdefault(name, method) is not method and not built_in(name):
+            raise InputError(f"two methods are named {name}")
+    return named
+
+
 def choose_parts(
     profile: str,
     only: str | None,
-    instances: int | None,
-    methods: Sequence[str] | None,
+    instances: int | Sequence[Instance] | None,
+    methods: Mapping[str, Method] | None,
     changes: Mapping[str, object],
 ) -> dict[str, Part]:
     """A profile's parts, with the user's options in place of its own."""
@@ -65,23 +87,27 @@ def choose_parts(
         raise InputError(
             f"{profile} has no part {only!r}; choose from {listing(PROFILES[profile])}"
         )
-    if instances is not None and not 1 <= instances <= MAX_INSTANCES:
+    given = tuple(instances) if isinstance(instances, Sequence) else ()
+    count = len(instances) if isinstance(instances, Sequence) else instances
+    if count is not None and not 1 <= count <= MAX_INSTANCES:
         raise InputError(f"the number of instances must be from 1 to {MAX_INSTANCES:,}")
-    names = None if methods is None else [str(Method.parse(name)) for name in methods]
+    if given:
+        changes = {**changes, "seed": None, "switchable_count": None}
     parts: dict[str, Part] = {}
     for name, part in PROFILES[profile].items():
         settings = replace(part.settings, **changes)  # type: ignore[arg-type]
-        plan = _plan(part, instances, names)
+        plan = _plan(part, count, methods)
         repeats = any(settings == earlier.settings for earlier in parts.values())
         if plan and only in (None, name) and not repeats:
-            parts[name] = Part(settings, plan)
+            parts[name] = Part(settings, plan, given)
     if not parts:
         raise InputError("these options leave no method to run")
     return parts
 
 
-def _plan(part: Part, instances: int | None, methods: list[str] | None) -> dict[str, int]:
-    wanted = instances or max(part.plan.values())
-    names = part.plan if methods is None else methods
-    skipped = ["NATIVE"] if part.settings.bounds_only else []
-    return {method: wanted for method in names if method not in skipped}
+def _plan(part: Part, count: int | None, methods: Mapping[str, Method] | None) -> dict[str, int]:
+    return {
+        name: count or max(part.plan.values())
+        for name, method in (by_name(part.plan) if methods is None else methods).items()
+        if not (part.settings.bounds_only and method.indicators)
+    }

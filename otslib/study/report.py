@@ -7,12 +7,11 @@ from otslib.files.writing import csv_text, write_whole
 from otslib.methods.names import FAST, PROPOSED
 from otslib.study import typesetting
 from otslib.study.checks import conflicts, greedy_errors, split_instances
-from otslib.study.folder import Study
 from otslib.study.outcomes import disturbed
-from otslib.study.profiles import TABLE_METHODS
 from otslib.study.runs_file import FAILED
 from otslib.study.statistics import speed_up
-from otslib.study.tables import paper_claims, table
+from otslib.study.tables import paper_claims, table, table_methods
+from otslib.study.value import Study
 
 FILE_NAMES = {1: "table1", 2: "table2", 3: "table3", None: "all_methods"}
 LEGEND = (
@@ -41,7 +40,7 @@ def write_report(study: Study, out: str | Path | None = None) -> str:
         limits = [min(shared, study.reached([method])) for method in made.frame.index]
         facts = {"instances": len(made.instances), "time_limit": limits}
         write_whole(folder / f"{name}.csv", csv_text(made.frame.assign(**facts).reset_index()))
-        write_whole(folder / f"{name}.tex", typesetting.latex(made.caption, made.frame) + "\n")
+        write_whole(folder / f"{name}.tex", typesetting.latex(made.caption, made.frame))
         write_whole(folder / f"{name}.md", f"{made}\n")
         sections.append(str(made))
     if not study.settings.bounds_only:
@@ -54,14 +53,10 @@ def write_report(study: Study, out: str | Path | None = None) -> str:
 
 def _tables_to_show(study: Study) -> list[int | None]:
     """The paper's tables that have two methods to compare, and one of all if they leave any out."""
-    ran = set(study.by_method("status"))
-    numbers = [
-        number
-        for number, methods in TABLE_METHODS.items()
-        if len(ran.intersection(methods)) > 1 and not (number == 3 and study.settings.bounds_only)
-    ]
-    shown = {method for number in numbers for method in TABLE_METHODS[number]}
-    return [*numbers] if ran <= shown else [*numbers, None]
+    possible = [1, 2] if study.settings.bounds_only else [1, 2, 3]
+    numbers = [number for number in possible if len(table_methods(study, number)) > 1]
+    shown = {method for number in numbers for method in table_methods(study, number)}
+    return [*numbers] if set(study.by_method("status")) <= shown else [*numbers, None]
 
 
 def _write_curve(study: Study, folder: Path) -> None:

@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError
 from datetime import UTC, datetime
 from importlib.util import find_spec
@@ -14,21 +14,25 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
+from otslib.beyond.dispatcher import TIDYING_SECONDS
 from otslib.clock import Clock
 from otslib.errors import InputError
-from otslib.files.loading import load_network
+from otslib.files.loading import Source, load_instance, read_contents
+from otslib.grid.instance import Instance
 from otslib.grid.network import Network
-from otslib.methods.names import Method
+from otslib.methods.guards import check_method
+from otslib.methods.names import solver_for
 from otslib.methods.solving import check_limits
-from otslib.paper.dispatcher import TIDYING_SECONDS
-from otslib.solvers import check_solver
-from otslib.study.folder import Study, load_study, part_folder
+from otslib.paper.method import Method
+from otslib.study.folder import load_study, part_folder
 from otslib.study.outcomes import disturbed
-from otslib.study.profiles import choose_parts
+from otslib.study.profiles import by_name, choose_parts
 from otslib.study.runs_file import FAILED
 from otslib.study.store import Store, check_compatible, locked
+from otslib.study.value import Study
 from otslib.study.worker import run_one
 
+DEFAULT_NETWORK = "ieee118"
 MOST_TRIES = 3  # of a disturbed run, so that a study on a busy machine still ends
 
 log = logging.getLogger(__name__)
@@ -38,22 +42,30 @@ def run_study(
     profile: str,
     out: str | Path,
     *,
-    instances: int | None = None,
+    instances: int | Iterable[Source] | None = None,
     seed: int | None = None,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[str | Method] | None = None,
     time_limit: float | None = None,
     solver: str | None = None,
-    network: str | Path | Network = "ieee118",
+    network: str | Path | Network = DEFAULT_NETWORK,
     part: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     budget: float | None = None,
     progress: bool = False,
 ) -> tuple[Study, ...]:
-    """Run whatever is still missing in a study folder, and return its parts.
+    """Run whatever is still missing in a study folder.
 
-    The arguments are those of ``otslib study``. Workers are new processes, so a script must
-    call this under ``if __name__ == "__main__":``.
+    The arguments are those of ``otslib study``, and two of them take more. Workers are new
+    processes, so a script must call this under ``if __name__ == "__main__":``.
+
+    Args:
+        instances: How many to draw, or a list of your own. To resume, give the same list again.
+        methods: Names, or your own :class:`~otslib.Method` values. The folder keeps only a
+            method's name, so give it a new name whenever you change it.
+
+    Returns:
+        A study for each part of the profile.
     """
     if not all(map(find_spec, ("distributed", "filelock"))):
         raise InputError("studies need the study extra; run: pip install distributed filelock")
@@ -64,12 +76,21 @@ def run_study(
     clock = Clock(budget or inf, progress)
     given = {"seed": seed, "time_limit": time_limit, "solver": solver}
     changes = {key: value for key, value in given.items() if value is not None}
-    parts = choose_parts(profile, part, instances, methods, changes)
-    network = load_network(network)
+    if isinstance(instances, Instance | str):
+        raise InputError("instances takes a number, or a list of instances")
+    if isinstance(instances, Iterable):
+        if seed is not None or network != DEFAULT_NETWORK:
+            raise InputError("give either a list of instances, or a network and a seed")
+        instances = [load_instance(source) for source in instances]
+    named = None if methods is None else by_name(methods)
+    parts = choose_parts(profile, part, instances, named, changes)
+    network = instances[0].network if isinstance(instances, list) else _to_draw_from(network)
+    named = named or by_name(name for chosen in parts.values() for name in chosen.plan)
     for chosen in parts.values():
         check_limits(chosen.settings.time_limit)
-        for method in chosen.plan:
-            check_solver(Method.parse(method).solver_for(chosen.settings.solver))
+        for method in map(named.__getitem__, chosen.plan):
+            check_method(method, solver_for(method, chosen.settings.solver))
+            _check_sendable(method)
     folders = {part_folder(Path(out), name): chosen for name, chosen in parts.items()}
     with locked(Path(out)):
         for folder, chosen in folders.items():
@@ -80,10 +101,30 @@ def run_study(
 
             with connected(workers, scheduler, sum(len(s.waiting) for s in startable)) as client:
                 for store in startable:
-                    _run_waiting(store, client, clock)
+                    _run_waiting(store, named, client, clock)
     if left := sum(len(store.waiting) for store in stores):
         log.warning("The budget has no room for another run. Runs left for next time: %d.", left)
     return tuple(map(load_study, folders))
+
+
+def _to_draw_from(source: Source) -> Network:
+    network, switchable, max_open = read_contents(source)
+    if max_open is not None or switchable is not None:
+        log.warning(
+            "A study draws a tree for each instance, so the switchable lines and max_open of %s "
+            "are not used. To keep them, give run_study a list of instances.",
+            network.name,
+        )
+    return network
+
+
+def _check_sendable(method: Method) -> None:
+    import cloudpickle  # comes with Dask, which sends a task to a worker through it
+
+    try:
+        cloudpickle.dumps(method)
+    except Exception as error:
+        raise InputError(f"the method {method.name} cannot be sent to a worker: {error}") from None
 
 
 def _fits(store: Store, clock: Clock) -> bool:
@@ -91,7 +132,7 @@ def _fits(store: Store, clock: Clock) -> bool:
     return store.settings.time_limit + TIDYING_SECONDS <= clock.remaining
 
 
-def _run_waiting(store: Store, client: Any, clock: Clock) -> None:
+def _run_waiting(store: Store, methods: Mapping[str, Method], client: Any, clock: Clock) -> None:
     from otslib.study.cluster import completed
 
     queue, tries = deque(store.waiting), Counter[tuple[int, str]]()
@@ -101,7 +142,7 @@ def _run_waiting(store: Store, client: Any, clock: Clock) -> None:
             return None
         number, method = run = queue.popleft()
         tries[run] += 1
-        return run, (store.instance(number), method, store.settings)
+        return run, (store.instance(number), methods[method], store.settings)
 
     bar = tqdm(
         desc=store.folder.name,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otslib.errors import InputError
-from otslib.study.folder import Study
-from otslib.study.profiles import BASELINE
+from otslib.methods.names import BASELINE
+from otslib.study.value import Study
 
 SHIFT = 1.0  # seconds, so that very short runs do not dominate
 WORK_UNIT = 1000  # iterations, so that the same shift serves for work
@@ -22,9 +22,20 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def __format__(self, layout: str) -> str:
+        """``f"{estimate:.1f}"`` gives ``1.5 (1.2 to 1.9)``."""
+        if not layout:
+            return str(self)
+        interval = "" if np.isnan(self.low) else f" ({self.low:{layout}} to {self.high:{layout}})"
+        return f"{self.value:{layout}}{interval}"
+
 
 def shifted_geometric_mean(times: ArrayLike) -> np.ndarray:
-    """The geometric mean of the times plus 1 s, less that second, along the last axis."""
+    """The geometric mean of the times plus 1 s, less that second, along the last axis.
+
+    Returns:
+        One mean for a list of times, and one for each row of a table.
+    """
     return np.asarray(np.exp(np.log(np.asarray(times) + SHIFT).mean(axis=-1)) - SHIFT)
 
 
@@ -46,7 +57,7 @@ def paired_ratio(slow: ArrayLike, fast: ArrayLike, *, geometric: bool = True) ->
 
     def ratio(times: np.ndarray) -> np.ndarray:
         top, bottom = shifted_geometric_mean(times) if geometric else times.mean(axis=-1)
-        return np.asarray(top / bottom)
+        return np.asarray(top / np.where(bottom > 0, bottom, np.nan))  # a run may need no work
 
     if count < FEWEST_FOR_INTERVAL:
         return Estimate(float(ratio(pairs)) if count else np.nan, np.nan, np.nan)

@@ -2,37 +2,32 @@
 
 import json
 import logging
-import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from tqdm import tqdm
 
-from otslib.errors import InputError
+from otslib.errors import InputError, listing
 from otslib.files.loading import load_network
-from otslib.files.table_format import write_tables
 from otslib.files.writing import write_whole
 from otslib.grid.instance import Instance, random_instance
 from otslib.grid.network import Network
-from otslib.grid.schema import KEYS
-from otslib.study.folder import (
-    ABOUT,
-    FORMAT_VERSION,
+from otslib.study.folder import ABOUT, FORMAT_VERSION, RUNS, load_study
+from otslib.study.instances import (
     INSTANCES,
     NETWORK,
-    RUNS,
-    instance_record,
-    load_study,
-    read_json,
-    stored_instance,
+    append_instances,
+    first_changed,
+    read_records,
+    recorded,
+    same_grid,
 )
-from otslib.study.outcomes import comparable, depths
+from otslib.study.outcomes import waiting_runs
 from otslib.study.profiles import Part
-from otslib.study.runs_file import FAILED, HEADER, append_run, prepare_for_appending, used_products
+from otslib.study.runs_file import FAILED, HEADER, append_run, prepare_for_appending
 
 log = logging.getLogger(__name__)
 
@@ -66,8 +61,14 @@ def check_compatible(folder: Path, part: Part, network: Network) -> None:
     changes = [
         f"{key} {stored[key]}, not {asked[key]}" for key in asked if stored[key] != asked[key]
     ]
-    if (folder / NETWORK).exists() and not _same_model(load_network(folder / NETWORK), network):
-        changes.append("another network")
+    if (stored["seed"] is None) != (asked["seed"] is None):
+        changes = [f"its instances were {'given' if stored['seed'] is None else 'drawn at random'}"]
+    elif (number := first_changed(folder, part.instances)) is not None:
+        changes.append(f"another instance {number}")
+    elif (folder / NETWORK).exists():
+        kept = load_network(folder / NETWORK)
+        if not (same_grid(kept, network) and kept.buses.demand.equals(network.buses.demand)):
+            changes.append("another network")
     if changes:
         raise InputError(
             f"{folder} holds a study with other settings ({'; '.join(changes)}). "
@@ -75,36 +76,12 @@ def check_compatible(folder: Path, part: Part, network: Network) -> None:
         )
 
 
-def _same_model(one: Network, other: Network) -> bool:
-    def numbers(network: Network, table: str) -> list[Any]:
-        rows = getattr(network, table).drop(columns=["name", "x", "y"], errors="ignore")
-        return list(rows.reset_index(drop=table == "cost_points").fillna(0).itertuples(index=False))
-
-    return all(numbers(one, table) == numbers(other, table) for table in KEYS)
-
-
-def _missing(part: Part, runs: pd.DataFrame) -> list[tuple[int, str]]:
-    """The runs that are neither solved nor have had this much time, instance by instance."""
-    depth = depths(runs).to_dict()
-    return [
-        (number, method)
-        for number in range(max(part.plan.values()))
-        for method in _rotated(list(part.plan), number)
-        if number < part.plan[method] and depth.get((method, number), 0) < part.settings.time_limit
-    ]
-
-
-def _rotated(methods: list[str], number: int) -> list[str]:
-    """The methods take turns to go first, so that a drift in the machine's pace favours none."""
-    first = number % len(methods)
-    return methods[first:] + methods[:first]
-
-
 class Store:
     """Starts, resumes, extends or deepens the study in a locked folder."""
 
     def __init__(self, folder: Path, part: Part, network: Network) -> None:
         self.folder, self.settings, self._network = folder, part.settings, network
+        self._given = part.instances
         old = load_study(folder) if (folder / ABOUT).exists() else None
         self._plan = dict(old.plan) if old else {}
         self._environments = list(old.environments) if old else []
@@ -116,17 +93,16 @@ class Store:
             retried = (runs.status == FAILED) & (runs.instance < runs.method.map(dict(part.plan)))
             prepare_for_appending(folder / RUNS, runs.index[retried], old.settings.time_limit)
         self._write_about()  # before any new file, since it marks them as ours
-        self._write_network()
-        self._records = self._write_instances()
+        append_instances(folder, network, self._new_instances(len(read_records(folder))))
+        self._records = read_records(folder)
         if not old:
             write_whole(folder / RUNS, f"{HEADER}\n")
-        runs = comparable(load_study(folder).runs)
-        self.waiting = _missing(part, runs)
-        if any(method == "NATIVE" for _, method in self.waiting):
-            self.waiting = _missing(part, runs[~used_products(runs)])
+        self.waiting = waiting_runs(part, load_study(folder).runs)
 
     def instance(self, number: int) -> Instance:
-        return stored_instance(self._network, self._records[number])
+        if self._given:
+            return self._given[number]
+        return recorded(self._network, self._records[number])
 
     def add(self, run: Mapping[str, Any], environment: Mapping[str, str] | None) -> None:
         if environment and environment not in self._environments:
@@ -145,30 +121,19 @@ class Store:
                 log.warning(text, known[0], name)
 
     def _write_about(self) -> None:
+        names = dict.fromkeys(instance.network.name for instance in self._given)
         about = {
             "format_version": FORMAT_VERSION,
-            "network": self._network.name,
+            "network": listing(names, 3) or self._network.name,
             "settings": asdict(replace(self.settings, time_limit=self._longest_limit)),
             "plan": self._plan,
             "environments": self._environments,
         }
         write_whole(self.folder / ABOUT, json.dumps(about, indent=2) + "\n")
 
-    def _write_network(self) -> None:
-        if not (self.folder / NETWORK).exists():
-            draft = self.folder / f".{NETWORK}.part"
-            shutil.rmtree(draft, ignore_errors=True)
-            write_tables(self._network, draft)
-            draft.rename(self.folder / NETWORK)
-
-    def _write_instances(self) -> list[dict[str, Any]]:
-        path, settings = self.folder / INSTANCES, self.settings
-        records: list[dict[str, Any]] = read_json(path) if path.exists() else []
-        if new := range(len(records), max(self._plan.values())):
-            for number in new:
-                instance = random_instance(
-                    self._network, settings.seed, number, switchable_count=settings.switchable_count
-                )
-                records.append(instance_record(instance))
-            write_whole(path, "[\n" + ",\n".join(map(json.dumps, records)) + "\n]\n")
-        return records
+    def _new_instances(self, stored: int) -> Iterable[Instance]:
+        seed, count = self.settings.seed, self.settings.switchable_count
+        if seed is None:
+            return self._given[stored:]
+        numbers = range(stored, max(self._plan.values()))
+        return (random_instance(self._network, seed, k, switchable_count=count) for k in numbers)

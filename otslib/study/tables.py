@@ -9,12 +9,14 @@ import pandas as pd
 from otslib.errors import InputError
 from otslib.files.loading import DATA
 from otslib.grid.value import Value
+from otslib.methods.names import BASELINE, NATIVE
 from otslib.solvers import TITLES
 from otslib.study import typesetting
-from otslib.study.folder import Study, describe
-from otslib.study.profiles import BASELINE, TABLE_METHODS
+from otslib.study.captions import describe
+from otslib.study.profiles import TABLE_METHODS, own_names
 from otslib.study.runs_file import UNSOLVED
 from otslib.study.statistics import WORK_UNIT, paired_ratio, shifted_geometric_mean
+from otslib.study.value import Study
 
 CAPTIONS = {
     1: "Table I. What the cost cap does",
@@ -49,7 +51,11 @@ class Table(Value):
 
 
 def paper_table(number: int) -> Table:
-    """Table 1, 2 or 3 as the paper prints it. These are not our measurements."""
+    """Table 1, 2 or 3 as the paper prints it. These are not our measurements.
+
+    Returns:
+        The table, with a caption that says whose it is.
+    """
     _check_number(number)
     frame = pd.read_csv(DATA / "paper" / f"table{number}.csv", index_col="method")
     source = "The paper's figures: 100 instances, time limit 3600 s, Gurobi 9.1.2."
@@ -57,7 +63,11 @@ def paper_table(number: int) -> Table:
 
 
 def paper_claims() -> pd.Series:
-    """The figures that the paper gives in its text alone."""
+    """The figures that the paper gives in its text alone.
+
+    Returns:
+        Each figure, by a short name.
+    """
     return pd.read_csv(DATA / "paper" / "claims.csv", index_col="claim").value
 
 
@@ -67,13 +77,17 @@ def table(study: Study, number: int | None = None) -> Table:
     Every row is averaged over the same instances: those that all its methods have run. They share
     the longest time limit that they all reached, and an unsolved run counts at it. Only NATIVE
     may have a shorter one, which the caption gives. For another limit, pass ``study.at(limit)``.
+    Table 3 also has a row for each method of your own.
+
+    Returns:
+        The table, with a caption that says what it rests on.
     """
     if number is not None:
         _check_number(number)
     status = study.by_method("status")
-    methods = [m for m in (TABLE_METHODS[number] if number else study.plan) if m in status]
+    methods = table_methods(study, number)
     instances = status[methods].dropna().index if methods else status.index[:0]
-    study = study.at(study.reached(m for m in methods if m != "NATIVE"))
+    study = study.at(study.reached(m for m in methods if m != NATIVE))
     rows = {m: _row(study, m, methods, instances) for m in methods if len(instances)}
     frame = pd.DataFrame.from_dict(rows, "index")
     if study.settings.bounds_only:
@@ -86,6 +100,15 @@ def table(study: Study, number: int | None = None) -> Table:
     return Table(caption, frame.reindex(columns=columns).rename_axis("method"), tuple(instances))
 
 
+def table_methods(study: Study, number: int | None) -> list[str]:
+    """The rows of a table that this study has runs for."""
+    wanted = list(TABLE_METHODS[number] if number else study.plan)
+    if number == 3:
+        wanted += own_names(study.plan)
+    ran = study.by_method("status")
+    return [method for method in wanted if method in ran]
+
+
 def _row(
     study: Study, method: str, methods: Sequence[str], instances: pd.Index
 ) -> dict[str, object]:
@@ -95,7 +118,7 @@ def _row(
     same_limit = study.reached([method]) == study.reached([BASELINE])
     compared = BASELINE in methods and method != BASELINE and same_limit
     ratio = paired_ratio(times[BASELINE], times[method]) if compared else (nan, nan, nan)
-    same_solver = method != "NATIVE" or study.settings.solver != "highs"
+    same_solver = set(runs.solver) <= {"", study.settings.solver}
     saved = paired_ratio(work[BASELINE], work[method]) if compared and same_solver else (nan,) * 3
     # No gap means no topology was found, unless the run was cut: then its CPU time is unknown too.
     gaps = unsolved.gap.fillna(inf).mask(unsolved.gap.isna() & unsolved.cpu_time.isna())

@@ -1,11 +1,14 @@
 """A table as Markdown, HTML or LaTeX. Whatever text it holds stays text."""
 
 import re
+from functools import partial
 from html import escape
 from math import inf
 from typing import Any, NamedTuple
 
 import pandas as pd
+
+from otslib.study.statistics import Estimate
 
 
 class Heading(NamedTuple):
@@ -29,6 +32,7 @@ HEADINGS = {
     "speed_up": Heading("SGM speed-up (95%)", r"SGM speed-up (95\%)", "{}"),
     "work_ratio": Heading("In work (95%)", r"In work (95\%)", "{}"),
 }
+# Styler's own escaping leaves out the caption, and these last three.
 LATEX_WORDS = {
     "\\": "textbackslash",
     "~": "textasciitilde",
@@ -37,24 +41,25 @@ LATEX_WORDS = {
     ">": "textgreater",
     "|": "textbar",
 }
+LATEX_COMMANDS = {
+    "centering": "",
+    "footnotesize": "",
+    "setlength": r"{\tabcolsep}{4pt}",
+    **dict.fromkeys(("toprule", "midrule", "bottomrule"), "hline"),  # which needs no package
+}
 
 
-def _cells(frame: pd.DataFrame) -> tuple[list[Heading], list[list[str]]]:
+def _cells(frame: pd.DataFrame) -> pd.DataFrame:
+    """The columns that are shown, as text."""
     rows = frame.reset_index()
     for name in {"speed_up", "work_ratio"}.intersection(rows):
-        rows[name] = list(map(_ratio, rows[name], rows[f"{name}_low"], rows[f"{name}_high"]))
-    shown = [name for name in rows if name in HEADINGS]
+        estimates = map(Estimate, rows[name], rows[f"{name}_low"], rows[f"{name}_high"])
+        rows[name] = [None if pd.isna(ratio.value) else f"{ratio:.2f}" for ratio in estimates]
     # The paper prints whole numbers, and a decimal would claim more than it does.
-    whole = "solver" in rows and "geometric_mean" not in rows
-    layouts = [HEADINGS[name].layout.replace(".1f", ".0f" if whole else ".1f") for name in shown]
-    body = [list(map(_cell, row, layouts)) for row in rows[shown].itertuples(index=False)]
-    return [HEADINGS[name] for name in shown], body
-
-
-def _ratio(value: float, low: float, high: float) -> str | None:
-    if pd.isna(value):
-        return None
-    return f"{value:.2f}" + ("" if pd.isna(low) else f" ({low:.2f} to {high:.2f})")
+    digits = ".0f" if "solver" in rows and "geometric_mean" not in rows else ".1f"
+    shown = rows[[name for name in rows if name in HEADINGS]]
+    layouts = {name: HEADINGS[name].layout.replace(".1f", digits) for name in shown}
+    return shown.apply(lambda column: column.map(partial(_cell, layout=layouts[column.name])))
 
 
 def _cell(value: Any, layout: str) -> str:
@@ -75,8 +80,8 @@ def latex_text(text: str) -> str:
 
 
 def markdown(caption: str, frame: pd.DataFrame) -> str:
-    headings, body = _cells(frame)
-    rows = [[heading.text for heading in headings], *([*map(markdown_text, row)] for row in body)]
+    cells = _cells(frame).map(markdown_text)
+    rows = [[HEADINGS[name].text for name in cells], *cells.to_numpy().tolist()]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
     lines = [
@@ -87,25 +92,16 @@ def markdown(caption: str, frame: pd.DataFrame) -> str:
 
 
 def html(caption: str, frame: pd.DataFrame) -> str:
-    headings, body = _cells(frame)
-    cells = pd.DataFrame(body, columns=[heading.text for heading in headings])
+    cells = _cells(frame).rename(columns=lambda name: HEADINGS[name].text)
     title = f'<p class="table-caption tex2jax_ignore mathjax_ignore">{escape(caption)}</p>'
     return title + cells.to_html(index=False, border=0)
 
 
 def latex(caption: str, frame: pd.DataFrame) -> str:
-    headings, body = _cells(frame)
-    return "\n".join(
-        [
-            r"\begin{table*}",
-            r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\caption{{{latex_text(caption)}}}",
-            rf"\begin{{tabular}}{{l{'r' * (len(headings) - 1)}}}",
-            r"\hline",
-            " & ".join(heading.latex for heading in headings) + r" \\ \hline",
-            *(" & ".join(map(latex_text, row)) + r" \\" for row in body),
-            r"\hline",
-            r"\end{tabular}",
-            r"\end{table*}",
-        ]
+    cells = _cells(frame).rename(columns=lambda name: HEADINGS[name].latex)
+    commands = [{"selector": name, "props": [("", rest)]} for name, rest in LATEX_COMMANDS.items()]
+    styler = cells.style.format(latex_text).hide().set_table_styles(commands)
+    columns = "l".ljust(cells.shape[1], "r")
+    return str(
+        styler.to_latex(environment="table*", column_format=columns, caption=latex_text(caption))
     )

@@ -11,6 +11,7 @@ from typing import Any
 import otslib
 from otslib.grid.instance import Instance
 from otslib.methods.solving import find_bounds, solve
+from otslib.paper.method import Method
 from otslib.study.profiles import Settings
 from otslib.study.runs_file import BOUNDS_FOUND
 
@@ -18,7 +19,7 @@ PACKAGES = ("linopy", "highspy", "pyscipopt", "numpy", "pandas", "networkx")
 
 
 def run_one(
-    instance: Instance, method: str, settings: Settings
+    instance: Instance, method: Method, settings: Settings
 ) -> tuple[dict[str, Any], dict[str, str]]:
     """The run's row, and the environment that it ran in."""
     start, limit = process_time(), settings.time_limit

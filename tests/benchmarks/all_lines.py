@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pandas as pd
 
 import otslib
-from otslib.beyond import all_lines
+from otslib.beyond import parts
 from otslib.paper.models import ots_model
 from otslib.solvers import highs
 
@@ -16,7 +16,7 @@ FULL_TURN = 360  # degrees across an open line: the customary big-M
 
 
 def ours(instance):
-    found, search, start = [], all_lines.better_topologies, perf_counter()
+    found, search, start = [], parts.better_topologies, perf_counter()
 
     def timed(instance, opened, *limits):
         found.append((perf_counter() - start, otslib.dcopf(instance.network, opened).cost))
@@ -24,7 +24,7 @@ def ours(instance):
             found.append((perf_counter() - start, cost))
             yield better, cost
 
-    with patch.object(all_lines, "better_topologies", timed):
+    with patch.object(parts, "better_topologies", timed):
         result = otslib.solve(instance, time_limit=LIMIT)
     return [*found, (LIMIT, result.cost)], result.lower_bound
 

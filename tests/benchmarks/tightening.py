@@ -8,20 +8,20 @@ from time import perf_counter
 from unittest.mock import patch
 
 import otslib
-from otslib.paper.bounding_lp import BoundingLP
+from otslib.paper.bounding_lp import Region
 
 INSTANCES, SAMPLED_LPS = 3, 10
 
 
 def in_place(instance, cap):
     """Seconds for four iterations, the last bounds, and the LPs that were solved."""
-    solved, reach = [], BoundingLP.reach
+    solved, reach = [], Region.reach
 
-    def counted(lp, line, direction, *, closed):
+    def counted(lp, line, direction, closed, clock):
         solved.append((line, direction, closed))
-        return reach(lp, line, direction, closed=closed)
+        return reach(lp, line, direction, closed, clock)
 
-    with patch.object(BoundingLP, "reach", counted):
+    with patch.object(Region, "reach", counted):
         start = perf_counter()
         history = otslib.tighten(instance, "BT-RC", 4, cap)
         return perf_counter() - start, history[2], solved

@@ -1,10 +1,11 @@
 """The Sphinx extension, and the explorers' geometry."""
 
+import linopy
 import numpy as np
+from checks.lp import LP
 from sphinx.testing.util import SphinxTestApp
 
 from book.explorers.data.cost_cap import shadow
-from book.explorers.data.lp import LP
 
 CONFIG = 'extensions = ["myst_nb", "book.explorers"]; nb_execution_mode = "off"'
 HEADER = "---\nfile_format: mystnb\nkernelspec: {name: python3, language: python}\n---\n"
@@ -39,6 +40,7 @@ def test_wrong_requests_are_reported(tmp_path):
 
 
 def test_the_shadow_of_a_cube_along_its_diagonal_is_a_hexagon():
-    cube = LP(np.zeros(3), np.zeros(3), np.ones(3), np.ones((1, 3)), np.zeros(1), np.full(1, 3))
-    corners = shadow(cube, np.array([[1, -1, 0], [1, 1, -2]]))
+    cube = linopy.Model()
+    cube.add_objective(cube.add_variables(0, 1, coords=[range(3)], name="x").sum())
+    corners = shadow(LP(cube), np.array([[1, -1, 0], [1, 1, -2]]))
     assert sorted(corners) == [[-1, -1], [-1, 1], [0, -2], [0, 2], [1, -1], [1, 1]]

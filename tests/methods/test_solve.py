@@ -3,12 +3,13 @@
 from dataclasses import replace
 from math import inf
 
+import pandas as pd
 import pytest
 
 import otslib
 from otslib import solvers
-from otslib.methods.names import Method
-from otslib.paper import milp
+from otslib.beyond import checking
+from otslib.clock import Clock
 from otslib.solvers.common import Outcome, column_positions
 from tests.support.cases import Case, bus, line, triangle, unit
 
@@ -29,7 +30,7 @@ def test_a_time_limit_is_not_optimal_and_keeps_the_best_known(ieee118, method, l
     assert result.status == "time_limit"
     assert result.cost <= result.closed_cost
     assert result.cost == pytest.approx(otslib.dcopf(ieee118, result.opened).cost)
-    assert result.lower_bound is None or result.lower_bound < result.cost
+    assert result.cost_floor <= result.lower_bound < result.cost
 
 
 def test_no_bound_is_claimed_before_the_solver_starts():
@@ -37,7 +38,7 @@ def test_no_bound_is_claimed_before_the_solver_starts():
     case.units[0]["price"] = -10
     for solver in ("highs", "scip"):
         result = otslib.solve(case.instance(), "SP-OC", solver=solver, time_limit=1e-9)
-        assert result.lower_bound is None or result.lower_bound <= -1500
+        assert result.lower_bound == pytest.approx(-1500)  # the floor
 
 
 def test_the_cap_falls_back_to_naive_and_says_so():
@@ -58,7 +59,7 @@ def test_a_leak_through_a_big_m_never_reaches_the_cost(monkeypatch):
         answers.append(outcome)
         return outcome
 
-    monkeypatch.setattr(milp, "solve_milp", leaky_at_first)
+    monkeypatch.setattr(checking, "solve_milp", leaky_at_first)
     result = otslib.solve(triangle().instance(), "SP-OC")
     assert (result.status, result.opened, len(answers)) == ("optimal", (3,), 2)
 
@@ -68,7 +69,7 @@ def test_a_solver_that_contradicts_a_known_topology_is_not_believed(monkeypatch,
     def lying(*arguments):
         return wrong or replace(solvers.solve_milp(*arguments), bound=9999)
 
-    monkeypatch.setattr(milp, "solve_milp", lying)
+    monkeypatch.setattr(checking, "solve_milp", lying)
     with pytest.raises(otslib.SolverError, match="cannot be trusted"):
         otslib.solve(triangle().instance(), "SP-OC")
 
@@ -88,11 +89,67 @@ def test_an_infeasible_case_says_why(case, reason):
     assert reason in result.notes[-1]
 
 
+@pytest.mark.parametrize("method", ["SP-OC", "FAST"])
+def test_infeasible_is_not_believed_after_presolve_alone(monkeypatch, method):
+    """Even when no topology is known that could refute it."""
+
+    def faulty(model, request):
+        if request.presolve:
+            return Outcome("infeasible", inf, 0, 0, None)
+        return solvers.solve_milp(model, request)
+
+    monkeypatch.setattr(checking, "solve_milp", faulty)
+    twins = [line(1, 2, 0.1, 200), line(1, 2, 0.1, 10), line(1, 2, 0.1, 10)]
+    case = Case([bus(1), bus(2, 100)], [unit(1, 200, 3)], twins, [2, 3])
+    assert otslib.solve(case.instance(), method).opened == (2, 3)
+
+
+@pytest.mark.parametrize("method", ["FAST", "SP-OC", "BT-RC-H(1)"])
+@pytest.mark.parametrize("as_curve", [False, True])
+def test_a_huge_constant_cost_hides_no_saving(method, as_curve):
+    network = otslib.load_network("five_bus")
+    units, points = network.generators, network.cost_points
+    if as_curve:
+        points = pd.DataFrame({"generator": 1, "power": [0, 300], "cost": 1e10})
+    else:
+        units.loc[1, "cost_constant"] = 1e10
+    instance = otslib.Instance(replace(network, generators=units, cost_points=points), "all")
+    method = method if method != "SP-OC" else otslib.Method("plain")  # which needs no fixed tree
+    result = otslib.solve(instance, method, gap=0)
+    assert result.status == "optimal"
+    assert (result.closed_cost - 1e10, result.cost - 1e10) == pytest.approx((6600, 4800))
+    assert not result.notes
+
+
+def test_the_floors_shortcut_keeps_to_the_gap():
+    case = triangle()
+    case.lines[2]["rating"] = 100 - 1e-5  # which leaves a saving of 0.0006 $/h
+    assert otslib.solve(case.instance(), "SP-OC").cost > 1500.0005
+    assert otslib.solve(case.instance(), "SP-OC", gap=0).cost == pytest.approx(1500, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["FAST", "SP-OC"])
+def test_a_cost_of_zero_has_no_sign_and_no_gap(method):
+    network = otslib.load_network("five_bus")
+    units = network.generators
+    units.loc[1, "cost_constant"] = -5000
+    result = otslib.solve(otslib.Instance(replace(network, generators=units), [2, 3, 5, 6]), method)
+    assert (result.status, result.cost, result.gap) == ("optimal", 0, 0)
+    assert "-0.0" not in str(result)
+
+
+def test_a_limit_that_ends_the_first_lp_is_a_result(monkeypatch, ieee118):
+    monkeypatch.setattr(Clock, "at_least", lambda *_: Clock(0))  # as on a very large network
+    result = otslib.solve(otslib.Instance(ieee118), time_limit=1e-9)
+    assert (result.status, result.cost) == ("time_limit", None)
+    assert "before the DC-OPF" in result.notes[0]
+
+
 def test_method_names():
-    assert str(Method.parse(" bt-rc-h12")) == "BT-RC-H(12)"
+    assert otslib.get_method(" bt-rc-h12").name == "BT-RC-H(12)"
     for name in ("BT-RC", "BT-RC-H(0)", "SP-OC-H(1)", "BT-RC-H(4", ""):
         with pytest.raises(otslib.InputError, match="unknown method"):
-            Method.parse(name)
+            otslib.get_method(name)
 
 
 def test_a_missing_solver_gets_an_install_hint(monkeypatch):

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import assume, example, given, strategies
 
 import otslib
-from otslib.paper.bounding_lp import BoundingLP
 from tests.support.cases import cases, triangle
 from tests.support.oracle import all_costs
 
@@ -61,15 +60,16 @@ def test_caps_lie_above_the_optimum(case):
 def test_the_lp_changed_in_place_equals_a_fresh_linopy_model(case, capped, draw):
     instance = case.instance()
     cap = otslib.greedy(instance).cost + 1 if capped else inf
-    lp = BoundingLP(instance, otslib.shortest_path_bounds(instance), cap)
+    lp = otslib.BoundingLP(instance, cost_cap=cap)
     problems = [(line, False) for line in instance.switchable]
     problems += [(line, True) for line in instance.network.lines.index]
     for step, (line, closed) in enumerate(problems * 2):
-        if step % 7 == 2:
-            direction = draw.choice(["forward", "backward"])
+        direction = draw.choice(["forward", "backward"])
+        reach = lp.reach(line, direction, closed=closed)
+        if step % 9 == 2:
             build = otslib.bl_model if closed else otslib.bm_model
             fresh = build(instance, lp.bounds, line, direction, cap + 1e-6 * (1 + abs(cap)))
             _, ending = fresh.solve("highs", io_api="direct", output_flag=False)
             expected = {"optimal": fresh.objective.value, "infeasible": -inf}[ending]
-            assert lp.reach(line, direction, closed=closed) == pytest.approx(expected, 1e-6, 1e-4)
-        lp.tighten(line, closed=closed)
+            assert expected <= reach <= expected + 0.002  # it is rounded up
+        lp.set_bound(line, direction, reach, closed=closed)

@@ -9,7 +9,7 @@ import pytest
 
 import otslib
 from otslib.study import load_study, run_study
-from otslib.study.profiles import Part, Settings, choose_parts
+from otslib.study.profiles import Part, Settings, by_name, choose_parts
 from otslib.study.store import Store, check_compatible, locked
 
 NETWORK = otslib.load_network("five_bus")
@@ -51,7 +51,7 @@ def test_a_full_disk_damages_nothing(made_up_study, monkeypatch):
 def test_more_instances_and_methods_extend_it_in_order(made_up_study):
     study = made_up_study(RUNS[:1])
     store = Store(study.folder, Part(PART.settings, {"SP-OC": 2, "NATIVE": 2}), NETWORK)
-    assert store.waiting == [(0, "NATIVE"), (1, "SP-OC"), (1, "NATIVE")]
+    assert store.waiting == [(0, "NATIVE"), (1, "NATIVE"), (1, "SP-OC")]  # in turns
     drawn = otslib.random_instance(NETWORK, PART.settings.seed, 1)
     assert study.instance(1).switchable == drawn.switchable
     assert study.instance(1).network.load.equals(drawn.network.load)
@@ -80,7 +80,7 @@ def test_someone_elses_files_are_left_alone(tmp_path):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "study.json").write_text(json.dumps({"format_version": 3}))
+    (tmp_path / "study.json").write_text(json.dumps({"format_version": 4}))
     with pytest.raises(otslib.InputError, match="upgrade otslib"):
         load_study(tmp_path)
 
@@ -92,4 +92,4 @@ def test_profiles_and_their_overrides():
     assert sizes("paper", None, None, None, {}) == {"main": 1400}
     assert sizes("book", None, None, None, {}) == {"bounds": 1300, "main": 1500, "long": 300}
     assert sizes("book", "main", 30, None, {}) == {"main": 15 * 30}
-    assert sizes("book", None, 2, ["native"], {"time_limit": 5}) == {"main": 2}
+    assert sizes("book", None, 2, by_name(["native"]), {"time_limit": 5}) == {"main": 2}

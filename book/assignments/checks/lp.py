@@ -1,4 +1,4 @@
-"""A linopy model as plain arrays, so that a check can ask it many small questions quickly."""
+"""A linopy model as plain arrays, for the many small questions of checks and live figures."""
 
 from collections.abc import Collection, Mapping
 from copy import copy
@@ -27,28 +27,28 @@ class LP:
     def __init__(self, model: linopy.Model) -> None:
         matrices = model.matrices
         self.cost, self._integer = matrices.c, matrices.vtypes != "C"
-        self._column_limits = np.array([matrices.lb, matrices.ub], float)
-        self._matrix = np.zeros((0, len(self.cost))) if matrices.A is None else matrices.A.toarray()
+        self.column_limits = np.array([matrices.lb, matrices.ub], float)
+        self.matrix = np.zeros((0, len(self.cost))) if matrices.A is None else matrices.A.toarray()
         sense, side = matrices.sense, matrices.b
-        self._row_limits = np.where([sense == "<", sense == ">"], [[-inf], [inf]], side)
+        self.row_limits = np.where([sense == "<", sense == ">"], [[-inf], [inf]], side)
         self.columns = {n: _places(v.labels, matrices.vlabels) for n, v in model.variables.items()}
         self.rows = {n: _places(c.labels, matrices.clabels) for n, c in model.constraints.items()}
 
     def with_columns(self, columns: Collection[int], low: object, high: object = None) -> Self:
         """New limits for these variables. With no ``high``, they are held at ``low``."""
         new = copy(self)
-        new._column_limits = _replaced(self._column_limits, columns, low, high)
+        new.column_limits = _replaced(self.column_limits, columns, low, high)
         return new
 
     def with_rows(self, rows: Collection[int], low: object, high: object = None) -> Self:
         new = copy(self)
-        new._row_limits = _replaced(self._row_limits, rows, low, high)
+        new.row_limits = _replaced(self.row_limits, rows, low, high)
         return new
 
     def with_row(self, terms: Terms, low: float, high: float) -> Self:
         new = copy(self)
-        new._matrix = np.vstack([self._matrix, self._weights(terms)])
-        new._row_limits = np.hstack([self._row_limits, [[low], [high]]])
+        new.matrix = np.vstack([self.matrix, self._weights(terms)])
+        new.row_limits = np.hstack([self.row_limits, [[low], [high]]])
         return new
 
     def with_cap(self, cap: float) -> Self:
@@ -74,12 +74,12 @@ class LP:
         return weights
 
     def _minimise(self, weights: np.ndarray) -> Optimum:
-        low, high = self._column_limits
+        low, high = self.column_limits
         found = milp(
             weights,
             integrality=self._integer & (low < high),
             bounds=(low, high),
-            constraints=(self._matrix, *self._row_limits) if len(self._matrix) else None,
+            constraints=(self.matrix, *self.row_limits) if len(self.matrix) else None,
             options={"mip_rel_gap": 0, "presolve": False},  # presolve blurs the two failures
         )
         if found.status == SOLVED:

@@ -3,28 +3,27 @@
 from math import inf
 from typing import Any
 
-import linopy
+from checks.lp import LP
 from matplotlib.figure import Figure
 from scipy.sparse import csc_array
 
 import otslib
 from otslib import study
 
-from .lp import LP, columns, rows
 from .networks import drawing, picture
 
 
 def data() -> dict[str, Any]:
     network = otslib.load_network("ieee118")
-    model = otslib.dcopf_model(network)
+    lp = LP(otslib.dcopf_model(network))
     greedy = otslib.greedy(otslib.Instance(network, network.lines.index))
     known = study.all_lines_runs().sort_values("cost")
     return {
         "network": drawing(network),
-        "model": for_highs(model),
-        "flowColumn": columns(model, "flow").to_dict(),
-        "flowLawRow": rows(model, "fixed_flow").to_dict(),
-        "priceRow": rows(model, "power_balance").to_dict(),
+        "model": for_highs(lp),
+        "flowColumn": lp.columns["flow"].to_dict(),
+        "flowLawRow": lp.rows["fixed_flow"].to_dict(),
+        "priceRow": lp.rows["power_balance"].to_dict(),
         "whenOpen": {"flow": (0, 0), "flowLaw": (-inf, inf)},
         "closedCost": greedy.costs[0],
         "greedy": {"opened": greedy.opened, "cost": greedy.cost},
@@ -32,18 +31,17 @@ def data() -> dict[str, Any]:
     }
 
 
-def for_highs(model: linopy.Model) -> dict[str, Any]:
+def for_highs(lp: LP) -> dict[str, Any]:
     """The model as ``createModel`` of the npm package takes it."""
-    lp = LP.of(model)
     matrix = csc_array(lp.matrix)
     shape = {"numRows": matrix.shape[0], "numCols": matrix.shape[1]}
     entries = {"starts": matrix.indptr, "indices": matrix.indices, "values": matrix.data}
     return shape | {
         "colCost": lp.cost.tolist(),
-        "colLower": lp.lower.tolist(),
-        "colUpper": lp.upper.tolist(),
-        "rowLower": lp.row_lower.tolist(),
-        "rowUpper": lp.row_upper.tolist(),
+        "colLower": lp.column_limits[0].tolist(),
+        "colUpper": lp.column_limits[1].tolist(),
+        "rowLower": lp.row_limits[0].tolist(),
+        "rowUpper": lp.row_limits[1].tolist(),
         "matrix": shape | {"format": "csc"} | {k: v.tolist() for k, v in entries.items()},
     }
 

@@ -1,14 +1,14 @@
 """The five-bus MILP (3) with one M for all lines, solved by a textbook branch and bound."""
 
-from math import inf
+from copy import copy
 from typing import Any
 
 import linopy
 import pandas as pd
+from checks.lp import LP
 
 import otslib
 
-from .lp import LP, columns
 from .networks import every_topology
 
 BIG_MS = (
@@ -25,12 +25,11 @@ def data() -> dict[str, Any]:
     instance = otslib.load_instance("five_bus")
     topologies = every_topology(instance)
     # The model is linear in M, so two of them give all the others.
-    models = [relaxation(instance, big_m) for big_m in (1, 2)]
-    at_one, at_two = map(LP.of, models)
-    switches = columns(models[0], "closed").to_dict()
+    at_one, at_two = (LP(relaxation(instance, big_m)) for big_m in (1, 2))
+    switches = at_one.columns["closed"].to_dict()
     stops = []
     for big_m in BIG_MS:
-        lp = at_one.towards(at_two, big_m - 1)
+        lp = towards(at_one, at_two, big_m - 1)
         costs = [topology_cost(lp, switches, result.opened) for result in topologies]
         stops.append({"bigM": big_m, "costs": costs, **branch_and_bound(lp, switches)})
     return {
@@ -45,9 +44,19 @@ def relaxation(instance: otslib.Instance, big_m: float) -> linopy.Model:
     return otslib.ots_model(instance, bounds, relaxed=True)
 
 
+def towards(start: LP, end: LP, share: float) -> LP:
+    """The LP whose rows lie this share of the way from the start's to the end's."""
+    lp = copy(start)
+    lp.matrix = start.matrix + share * (end.matrix - start.matrix)
+    lp.row_limits = start.row_limits.copy()
+    moves = start.row_limits != end.row_limits
+    lp.row_limits[moves] += share * (end.row_limits[moves] - start.row_limits[moves])
+    return lp
+
+
 def topology_cost(lp: LP, switches: dict[int, int], opened: tuple[int, ...]) -> float:
-    found = lp.holding({column: line not in opened for line, column in switches.items()}).solve()
-    return round(found.fun, 6) if found else inf
+    held = lp.with_columns(switches.values(), [line not in opened for line in switches])
+    return round(held.cheapest().value, 6)
 
 
 def branch_and_bound(lp: LP, switches: dict[int, int]) -> dict[str, Any]:
@@ -55,10 +64,11 @@ def branch_and_bound(lp: LP, switches: dict[int, int]) -> dict[str, Any]:
     leaves = []
 
     def solved(decided: dict[int, int], branch: str) -> dict[str, Any]:
-        found = lp.holding({switches[line]: x for line, x in decided.items()}).solve()
-        node = {"branch": branch, "bound": round(found.fun, 6) if found else inf, "children": []}
-        if found:
-            closed = pd.Series(found.x[list(switches.values())], list(switches))
+        held = lp.with_columns([switches[line] for line in decided], list(decided.values()))
+        bound, point = held.cheapest()
+        node = {"branch": branch, "bound": round(bound, 6), "children": []}
+        if point is not None:
+            closed = pd.Series(point[list(switches.values())], list(switches))
             leaves.append((node, decided, closed))
         return node
 

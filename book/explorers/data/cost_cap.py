@@ -1,13 +1,13 @@
 """The regions of the five-bus bounding problems BM (7), and their optima under each cap."""
 
-from dataclasses import replace
+from math import inf
 from typing import Any
 
 import numpy as np
+from checks.lp import LP
 
 import otslib
 
-from .lp import LP
 from .networks import every_topology
 
 STEP = 100  # $/h between the slider's stops
@@ -37,15 +37,14 @@ def data() -> dict[str, Any]:
 def bounding_problem(
     instance: otslib.Instance, first: otslib.Bounds, line: int, caps: list[float]
 ) -> dict[str, Any]:
-    model = otslib.bm_model(instance, first, line, "forward", max(caps))
-    lp = LP.of(model)
-    cap_row = model.matrices.clabels == model.constraints["cost_cap"].labels.item()
-    pull, cost = lp.cost, lp.matrix[cap_row][0]
+    lp = LP(otslib.bm_model(instance, first, line, "forward", max(caps)))
+    cap_row = lp.rows["cost_cap"].item()
+    pull, cost = lp.cost, lp.matrix[cap_row]
     pulls = []
     for cap in caps:
-        capped = replace(lp, row_upper=np.where(cap_row, cap, lp.row_upper))
-        ends = [replace(capped, cost=sign * pull).solve() for sign in (1, -1)]
-        pulls.append([round(pull @ end.x, 6) for end in ends] if all(ends) else None)
+        capped = lp.with_rows([cap_row], -inf, cap)
+        ends = [capped.most(dict(enumerate(sign * pull))).point for sign in (-1, 1)]
+        pulls.append(None if ends[0] is None else [round(pull @ end, 6) for end in ends])
     return {
         "id": line,
         "first": first.big_m.loc[line].to_dict(),
@@ -58,7 +57,7 @@ def shadow(lp: LP, axes: np.ndarray) -> list[list[float]]:
     """The corners of an LP's region, seen in the plane of two linear functions."""
 
     def furthest(direction: np.ndarray) -> np.ndarray:
-        return axes @ replace(lp, cost=-direction @ axes).solve().x
+        return axes @ lp.most(dict(enumerate(direction @ axes))).point
 
     def corners(start: np.ndarray, end: np.ndarray) -> list[np.ndarray]:
         """Push the edge outward. If it does not move, it is a side of the shadow."""

@@ -5,7 +5,6 @@ from math import ceil, log10
 from typing import Any
 
 from otslib import study
-from otslib.study.tables import WORK_COLUMNS
 
 BASELINE, PROPOSED = "SP-OC", "BT-RC-H(4)"
 ROUND_NUMBERS = (1, 1.5, 2, 3, 4, 5, 6, 8)  # the slider's stops in each decade
@@ -37,7 +36,7 @@ def limits(longest: float) -> list[float]:
 def stop(runs: study.Study) -> dict[str, Any]:
     table = study.table(runs, 3)
     # A run that is cut short has no count of work, so that column would come and go.
-    times = table.frame.drop(columns=WORK_COLUMNS, errors="ignore")
+    times = table.frame.filter(regex="^(?!work_)")
     return {
         "limit": runs.settings.time_limit,
         "table": replace(table, frame=times)._repr_html_(),

@@ -1,6 +1,6 @@
 """The DC-OPF of any topology of one network, at its true cost."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from math import inf
@@ -8,7 +8,7 @@ from math import inf
 import pandas as pd
 
 from otslib.clock import Clock
-from otslib.errors import SolverError
+from otslib.errors import OutOfTime, SolverError
 from otslib.grid.costs import has_quadratic_costs, tangents, total_cost
 from otslib.grid.network import Network
 from otslib.paper.models import dcopf_model
@@ -32,17 +32,24 @@ class OperatingPoint:
     transfers: pd.Series
 
 
+def cheapest(points: Iterable[OperatingPoint | None]) -> OperatingPoint | None:
+    return min(filter(None, points), key=lambda point: point.cost, default=None)
+
+
 class Dispatcher:
     """Builds :func:`dcopf_model` once, and then opens and closes lines in place."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, voltage_law: bool = True) -> None:
         self._network, self._quadratic = network, has_quadratic_costs(network)
         self._lp = lp = WarmLP(_all_closed_model(network), primal=False)
         self._flow, self._flow_law = lp.columns("flow"), lp.rows("fixed_flow")
-        self._output, self._curved = lp.columns("output"), lp.columns("curved_cost")
-        self._transfer = lp.columns("transfer")
         self._capacity = network.capacity.to_dict("index")
         self._opened: set[int] = set()
+        if not voltage_law:  # any line may then carry what it could when open or when closed
+            for line, limit in self._capacity.items():
+                low, high = min(-limit["backward"], 0), max(limit["forward"], 0)
+                lp.set_column_bounds(self._flow[line], low, high)
+                lp.set_row_bounds(self._flow_law[line], -inf, inf)
 
     def cost(
         self, opened: Collection[int], *, to_beat: float = inf, time_limit: float = inf
@@ -53,18 +60,20 @@ class Dispatcher:
         except SolverError:
             return inf
 
-    def operating_point(self, opened: Collection[int]) -> OperatingPoint | None:
+    def operating_point(
+        self, opened: Collection[int], time_limit: float = inf
+    ) -> OperatingPoint | None:
         """The cheapest way to run this topology, or None if there is none."""
-        cost = self._solve(opened, inf, Clock(), confirm=True)
+        cost = self._solve(opened, inf, Clock(time_limit), confirm=True)
         if cost == inf:
             return None
         return OperatingPoint(
             cost,
             tuple(sorted(opened)),
-            self._values(self._output, "generator").rename("dispatch"),
-            self._values(self._flow, "line").rename("flow"),
-            self._values(self._lp.columns("angle"), "bus").rename("angle"),
-            self._values(self._transfer, "link").rename("transfer"),
+            self._lp.values("output").rename("dispatch").rename_axis("generator"),
+            self._lp.values("flow").rename("flow").rename_axis("line"),
+            self._lp.values("angle").rename("angle").rename_axis("bus"),
+            self._lp.values("transfer").rename("transfer").rename_axis("link"),
         )
 
     def prices(self, opened: Collection[int]) -> pd.Series:
@@ -77,7 +86,7 @@ class Dispatcher:
     def needed(self, opened: Collection[int], clock: Clock) -> tuple[int, ...]:
         """These opened lines, less any whose closing costs nothing."""
         kept, before = set(opened), None
-        cost = self.cost(kept)
+        cost = self.cost(kept, time_limit=clock.remaining)
         while kept != before:  # closing one line can make another needless
             before = set(kept)
             for line in clock.track(sorted(kept), "closing needless lines"):
@@ -91,14 +100,16 @@ class Dispatcher:
         self._switch(set(opened))
         while True:
             ending = self._lp.solve(clock.remaining, confirm_infeasible=confirm)
+            if ending == "unknown" and not clock.remaining:
+                raise OutOfTime("the time limit ended a DC-OPF")
             if ending == "unknown":
                 raise SolverError("HiGHS cannot solve the DC-OPF; check for extreme values")
             if ending == "infeasible" or self._lp.value >= to_beat:
                 return inf
             if not self._quadratic:
                 return self._lp.value
-            dispatch = self._values(self._output, "generator")
-            true_cost = total_cost(self._network, dispatch, self._values(self._transfer, "link"))
+            dispatch = self._lp.values("output")
+            true_cost = total_cost(self._network, dispatch, self._lp.values("transfer"))
             close_enough = true_cost - self._lp.value <= COST_TOLERANCE * abs(true_cost)
             if close_enough or not self._add_tangents(dispatch):
                 return true_cost if true_cost < to_beat else inf
@@ -117,13 +128,9 @@ class Dispatcher:
         """Cut off the current solution wherever it underrates a cost. False if nowhere."""
         solution, added = self._lp.solution(), False
         for unit, slope, intercept in tangents(self._network, dispatch).itertuples(index=False):
-            curved, output = self._curved[unit], self._output[unit]
+            curved, output = self._lp.columns("curved_cost")[unit], self._lp.columns("output")[unit]
             violation = intercept + slope * solution[output] - solution[curved]
             if violation > ROW_TOLERANCE + COST_TOLERANCE / 10 * abs(solution[curved]):
                 self._lp.add_row({curved: 1.0, output: -slope}, intercept)
                 added = True
         return added
-
-    def _values(self, columns: dict[int, int], name: str) -> pd.Series:
-        values = self._lp.solution()[list(columns.values())] + 0.0  # turns -0.0 into 0.0
-        return pd.Series(values, pd.Index(list(columns), name=name))

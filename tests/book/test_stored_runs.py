@@ -1,0 +1,114 @@
+"""The shipped runs are whole and agree, and the experiments are what they claim to be."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import experiments
+import networkx as nx
+import pytest
+import studies
+
+import otslib
+from otslib import study
+from otslib.study.checks import split_instances
+from otslib.study.outcomes import disturbed, waiting_runs
+from otslib.study.profiles import by_name, choose_parts
+
+WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help"]
+
+
+@pytest.fixture(scope="module")
+def optima():
+    return study.shipped_study("long").by_method("cost").min(axis=1)
+
+
+def test_make_study_finds_nothing_missing_from_what_the_book_shows():
+    for folder, profile, options in studies.studies():
+        if folder in WHOLE:
+            only, instances = options.pop("part", None), options.pop("instances", None)
+            methods = by_name(options.pop("methods")) if "methods" in options else None
+            (part,) = choose_parts(profile, only, instances, methods, options).values()
+            stored = study.load_study(studies.DATA / folder / ("bounds" * (only == "bounds")))
+            assert replace(stored.settings, time_limit=part.settings.time_limit) == part.settings
+            assert not waiting_runs(part, stored.runs), folder
+
+
+@pytest.mark.parametrize(
+    "about", sorted(studies.DATA.rglob("study.json")), ids=lambda p: p.parent.name
+)
+def test_the_runs_agree_and_their_instances_come_from_the_seed(about, ieee118, optima):
+    stored = study.load_study(about.parent)
+    assert not study.conflicts(stored)
+    if (seed := stored.settings.seed) is not None:
+        drawn, kept = otslib.random_instance(ieee118, seed, 7), stored.instance(7)
+        assert drawn.switchable == kept.switchable
+        assert drawn.network.load.equals(kept.network.load)
+    if seed == 2306:
+        runs = stored.runs.assign(optimum=stored.runs.instance.map(optima))
+        assert not (runs.lower_bound > runs.optimum + 1e-3).any()
+        assert not (runs.cost < (1 - 1e-4) * runs.optimum).any()
+        assert not (runs.cost > (1 + 1e-4) * runs.optimum)[runs.status == "optimal"].any()
+
+
+def test_the_shipped_times_are_undisturbed_and_come_with_their_work():
+    for part in ("main", "long"):
+        runs = study.shipped_study(part).runs
+        assert runs[["iterations", "cpu_time"]].notna().all(axis=None)
+        assert not disturbed(runs).any()
+    assert not split_instances(study.shipped_study("main"))
+
+
+def test_the_cases_of_chapter_11_have_their_names_and_their_costs():
+    stored, runs = study.shipped_study("all_lines"), study.all_lines_runs()
+    assert stored.instance(runs.index.get_loc("at most 3")).max_open == 3
+    tree = stored.instance(runs.index.get_loc("strong tree"))
+    assert tree.switchable == otslib.Instance(tree.network).switchable
+    found = runs.loc["strong tree"]
+    assert otslib.dcopf(tree.network, found.opened).cost == pytest.approx(found.cost)
+
+
+def test_the_methods_with_less_help_run():
+    for method in experiments.with_less_help()[-3:]:
+        assert otslib.solve("five_bus", method).cost == pytest.approx(5000)
+
+
+def test_the_stored_first_bounds_rise_towards_the_optimum(optima):
+    runs = study.solver_help_runs()
+    bounds = runs[["relaxation", "root_bound", "lower_bound"]]
+    steps = bounds.assign(optimum=runs.instance.map(optima)).diff(axis=1).iloc[:, 1:]
+    assert len(steps) == 240 and (steps >= -1e-3).all(axis=None)
+
+
+def test_the_stored_first_bounds_are_those_of_the_relaxation_and_of_one_node():
+    instance = study.shipped_study().instance(0)
+    stored = study.solver_help_runs().iloc[0]
+    relaxed = otslib.ots_model(instance, otslib.shortest_path_bounds(instance), relaxed=True)
+    relaxed.solve("highs", io_api="direct", output_flag=False)
+    assert stored.relaxation == pytest.approx(relaxed.objective.value)
+    root = otslib.solve(instance, otslib.Method("root", options={"mip_max_nodes": 1}))
+    assert (root.status, root.nodes) == ("time_limit", 1)
+    assert stored.root_bound == pytest.approx(root.lower_bound, rel=0.05)  # cuts vary by platform
+
+
+def test_a_started_method_gets_the_stored_optimum(optima):
+    instance, (method, _) = study.shipped_study().instance(3), experiments.started_at_the_optimum()
+    assert otslib.dcopf(instance.network, method.start(instance)).cost == pytest.approx(optima[3])
+
+
+def test_the_other_reading_keeps_the_optimum():
+    for method in experiments.other_reading()[4::5]:
+        result = otslib.solve("five_bus", method)
+        assert result.cost == pytest.approx(5000) and result.delta_m < 100
+
+
+def test_each_kind_of_tree_is_what_its_name_says():
+    graph = nx.MultiGraph((*ends, line) for line, ends in enumerate(nx.complete_graph(4).edges))
+    draw = random.Random(0)
+
+    def counts(tree):
+        return Counter(frozenset(tree(graph, draw)) for _ in range(3200))
+
+    uniform = counts(experiments.uniform_tree)
+    assert len(uniform) == 16 and all(150 < count < 250 for count in uniform.values())  # Cayley
+    assert len(counts(experiments.depth_first_tree)) == 12  # only the paths, and none of the stars

@@ -1,0 +1,137 @@
+"""A study of a reader's own methods and instances."""
+
+import json
+import subprocess
+import sys
+import threading
+from contextlib import nullcontext
+from dataclasses import replace
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import otslib
+from otslib import InputError, Instance, Method
+from otslib.study import cluster, conflicts, load_study, run_study, table, write_report
+from tests.support.cases import triangle
+
+FIVE_BUS = otslib.load_instance("five_bus")
+NOTEBOOK = """
+import otslib
+from otslib import study
+
+def secret_scaled(factor_f, factor_m):
+    def bounds(instance, cost_cap):
+        first = otslib.shortest_path_bounds(instance)
+        return otslib.Bounds(factor_f * first.capacity, factor_m * first.big_m)
+    return bounds
+
+methods = [
+    "SP-OC",
+    otslib.Method("Mine_$1$", heuristic=otslib.greedy, bounds=secret_scaled(1, 2)),
+    otslib.Method("SMALL-M", bounds=secret_scaled(1, 0.01)),
+    otslib.Method("SMALL-F", bounds=secret_scaled(0.01, 1)),
+    otslib.Method("BROKEN", heuristic=lambda instance: {}["key"]),
+]
+study.run_study("quick", "out", instances=["five_bus"], methods=methods, workers=2)
+"""
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs a study in this process."""
+
+    def completed(_client, function, next_task):
+        while task := next_task():
+            row, environment = function(*task[1])
+            yield task[0], (row | {"cpu_time": 999}, environment)
+
+    monkeypatch.setattr(cluster, "completed", completed)
+    monkeypatch.setattr(cluster, "connected", lambda *_: nullcontext())
+    return lambda **options: run_study("quick", tmp_path, **{"methods": ["SP-OC"]} | options)[0]
+
+
+def test_a_notebooks_methods_run_on_two_workers_and_report_without_their_code(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(NOTEBOOK)])
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    folder = tmp_path / "out"
+    assert not any(b"secret" in path.read_bytes() for path in folder.rglob("*.*"))
+    command = [sys.executable, "-m", "otslib", "report", folder]
+    report = subprocess.run(command, capture_output=True, encoding="utf-8")
+    assert report.returncode == 1  # for the conflicts
+    assert report.stdout.startswith("Table III") and r"| Mine\_\$1\$ " in report.stdout
+    assert "CONFLICT. Instance 0: SMALL-M claims that 6600.0000 is optimal" in report.stdout
+    assert "CONFLICT. Instance 0: SMALL-F rules out a topology" in report.stdout
+    assert "the heuristic of the method BROKEN: KeyError" in report.stdout
+    stored = load_study(folder)
+    assert set(stored.curve()[1].method) == {"SP-OC", "Mine_$1$", "SMALL-M"}
+    assert not any("Mine" in conflict.split(",")[0] for conflict in conflicts(stored))
+
+
+def test_given_instances_keep_their_networks_demands_and_budgets(run, tmp_path):
+    lighter = FIVE_BUS.network.with_demand(0.9 * FIVE_BUS.network.buses.demand)
+    given = [FIVE_BUS, triangle().instance(), Instance(lighter, [2, 3], max_open=1)]
+    run(instances=given[:2])
+    study = run(instances=[*given, triangle(demand=120).instance()])
+    assert sorted(path.name for path in tmp_path.glob("network*")) == ["network", "network_1"]
+    for number, instance in enumerate(given):
+        kept = study.instance(number)
+        assert (kept.switchable, kept.max_open) == (instance.switchable, instance.max_open)
+        assert otslib.solve(kept, "SP-OC").cost == pytest.approx(study.runs.cost.iloc[number])
+    assert "4 given instances of five_bus, case" in table(study).caption
+    with pytest.raises(InputError, match="another instance 1"):
+        run(instances=[FIVE_BUS, triangle(dear_capacity=100).instance()])
+    with pytest.raises(InputError, match="another instance 0"):
+        run(instances=[replace(FIVE_BUS, max_open=1)])
+    with pytest.raises(InputError, match="its instances were given"):
+        run(network="five_bus")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"methods": [Method("=1+1")]}, "cannot store the name"),
+        ({"methods": [Method("A"), Method("A", otslib.greedy)]}, "two methods are named A"),
+        ({"methods": [Method("A", lambda _, lock=threading.Lock(): [])]}, "cannot be sent"),  # noqa: B008
+        ({"methods": [otslib.greedy]}, "a name or an otslib.Method"),
+        ({"instances": []}, "number of instances"),
+        ({"instances": FIVE_BUS}, "a list of instances"),
+        ({"instances": [FIVE_BUS], "seed": 1}, "give either"),
+    ],
+)
+def test_what_a_study_cannot_run_is_refused_before_anything_is_written(
+    run, tmp_path, options, cause
+):
+    with pytest.raises(InputError, match=cause):
+        run(**options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_names_that_look_like_no_value_are_kept(run):
+    names = ["NA", "nan", "None", 'a, "b"']
+    assert (
+        run(instances=[triangle().instance()], methods=map(Method, names)).runs.method.tolist()
+        == names
+    )
+
+
+def test_a_quick_study_of_a_small_network_says_what_it_is(run, caplog):
+    study = run(network="five_bus", instances=5, methods=["SP-OC", "FAST", "BT-RC-H(4)"])
+    assert "the switchable lines and max_open of five_bus are not used" in caplog.text
+    assert "reduced study with 4 switchable lines" in write_report(study)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_report_of_runs_that_needed_no_work_divides_by_nothing(made_up_study):
+    idle = {"iterations": 0, "cost": 0, "greedy_cost": 0, "lower_bound": 0}
+    runs = [(k, method, idle) for k in range(5) for method in ("SP-OC", "BT-RC-H(4)")]
+    text = write_report(made_up_study(runs))
+    assert "nan" not in text and "inf" not in text
+
+
+def test_a_folder_of_format_2_resumes(run, tmp_path):
+    first = run(network="five_bus", instances=1).runs
+    about = json.loads((tmp_path / "study.json").read_text())
+    (tmp_path / "study.json").write_text(json.dumps(about | {"format_version": 2}))
+    assert run(network="five_bus", instances=2).runs.head(1).equals(first)
