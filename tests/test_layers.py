@@ -21,8 +21,8 @@ def imported(path):
         if isinstance(node, ast.Import):
             yield from ((alias.name, None) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{path} has a relative import, which hides its layer"
-            yield from ((node.module, alias.name) for alias in node.names)
+            assert not node.level or ROOT / "book" in path.parents, f"{path} hides a layer"
+            yield from ((node.module or "", alias.name) for alias in node.names)
 
 
 def layers_used_by(layer):

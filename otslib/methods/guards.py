@@ -112,12 +112,12 @@ def _checked_cuts(
 ) -> None:
     objective, rows, special = model.objective.expression, model.ncons, _special(model)
     returned = part(model, instance, bounds)
-    if returned is not None and returned is not model and model.ncons == rows:
-        raise InputError("it must add to the model, with model.add_constraints, and not return")
     if model.objective.expression is not objective or model.sense != "min":
         raise InputError("it must leave the objective as it is")
     if _special(model) != special:
         raise InputError("it may add no indicator, SOS or semi-continuous constraints")
+    if returned is not None and returned is not model and model.ncons == rows:
+        raise InputError("it must add to the model itself, with model.add_constraints")
 
 
 def _special(model: linopy.Model) -> int:

@@ -124,8 +124,8 @@ def test_a_huge_constant_cost_hides_no_saving(method, as_curve):
 def test_the_floors_shortcut_keeps_to_the_gap():
     case = triangle()
     case.lines[2]["rating"] = 100 - 1e-5  # which leaves a saving of 0.0006 $/h
-    assert otslib.solve(case.instance(), "SP-OC").cost > 1500.0005
-    assert otslib.solve(case.instance(), "SP-OC", gap=0).cost == pytest.approx(1500, abs=1e-6)
+    assert otslib.solve(case.instance()).cost > 1500.0005
+    assert otslib.solve(case.instance(), gap=0).cost == pytest.approx(1500, abs=1e-6)
 
 
 @pytest.mark.parametrize("method", ["FAST", "SP-OC"])
