@@ -86,8 +86,8 @@ output
 # %% [markdown]
 # There is one variable per plant, because the upper bound has one entry per plant. The name of the
 # table's index, `plant`, has become a **dimension** of the array, and its entries are the **labels**.
-# Without bounds to take them from, pass the labels as `coords=[plants.index]`. A variable with no bounds
-# is free: it may be negative.
+# If your variables have no bounds, give the labels yourself: `add_variables(coords=[plants.index])`. Such
+# a variable can take any value, even a negative one.
 #
 # ## Expressions
 #
@@ -103,9 +103,9 @@ output * plants.price
 output @ plants.price
 
 # %% [markdown]
-# To pick entries by label, use `.loc["gas"]`, or name the dimension with `.sel(plant="gas")`. A picked
-# entry remembers its label, and linopy objects to combining two whose labels differ. `drop=True` makes
-# it forget.
+# To pick an entry by its label, use `.loc["gas"]`, or name the dimension with `.sel(plant="gas")`. The
+# entry that you pick keeps its label. linopy matches entries by their labels, so it objects if you subtract
+# one labelled "gas" from one labelled "coal". With `drop=True` the label is removed, and the two can be combined.
 
 # %%
 coal = output.sel(plant="coal", drop=True)
@@ -115,7 +115,7 @@ coal - gas
 # %% [markdown]
 # ## Constraints and the objective
 #
-# Comparing an expression by `==`, `<=` or `>=` gives a **constraint**. It counts only once it is added to
+# Comparing an expression by `==`, `<=` or `>=` gives a **constraint**. It has no effect until you add it to
 # the model.
 
 # %%
@@ -138,8 +138,9 @@ model
 model.solve("highs", output_flag=False)
 
 # %% [markdown]
-# Always read this answer. It says that the solver ran, and found an optimum. Each variable now has a
-# `solution`, which `to_series` turns into a pandas series. The model also finds a variable by its name.
+# Always check these two words. `ok` says that the solver ran, and `optimal` that it found an optimum. Each
+# variable now has a `solution`, which `to_series` turns into a pandas series. `model["output"]` looks a variable
+# up by its name, so it is the same as our `output`.
 
 # %%
 print(f"{model.objective.value:,.0f} $/h")
@@ -161,9 +162,15 @@ print(f"{model.constraints['balance'].dual.item():.0f} $/MWh")
 #
 # ## Many constraints at once
 #
-# Hydro and coal lie in the north, and gas in the south. Each region may send the town at most 150 MW. A
-# table of ones and zeros says which plant is where, and `@` sums over the dimension that it shares with
-# the variable. The other dimension is left, so we get one constraint per region.
+# Hydro and coal lie in the north, and gas in the south. Each region may send the town at most 150 MW:
+#
+# $$
+# p_\text{hydro} + p_\text{coal} \le 150, \qquad p_\text{gas} \le 150
+# $$
+#
+# To write both at once, we make a table `where`, with a row per plant and a column per region. It holds 1 where
+# the plant lies in the region, and 0 elsewhere. `output @ where` multiplies each column by the outputs, and adds
+# over the plants. That leaves one sum per region, and so one constraint per region.
 
 # %%
 where = pd.DataFrame({"north": [1, 1, 0], "south": [0, 0, 1]}, plants.index)
@@ -176,14 +183,14 @@ print(f"{model.objective.value:,.0f} $/h")
 output.solution.to_series()
 
 # %% [markdown]
-# The north is at its limit, so gas replaces some coal, and the cost rises. A power grid is this story
-# with many more limits.
+# The north is at its limit, so gas replaces some coal, and the cost rises. The same happens in a power
+# grid, where every line has such a limit.
 #
 # ## Another objective
 #
 # A model can answer other questions than the one it was built for. How much could the gas plant make at
 # most, if the cost has to stay within 6,000 \$/h? The cost becomes a constraint, and the objective is
-# replaced. Writing `1 * gas` turns the variable into an expression.
+# replaced. An objective must be an expression, so we write `1 * gas` for the variable `gas`.
 
 # %%
 model.add_constraints(output @ plants.price <= 6000, name="spending")
@@ -192,8 +199,8 @@ model.solve("highs", output_flag=False)
 print(f"at most {model.objective.value:.0f} MW")
 
 # %% [markdown]
-# That is far less than the plant's limit. Remember this trick: it is the heart of the method that the book
-# teaches. Now put the model back as it was.
+# That is far less than the plant's limit. So a limit on the *cost* has given us a tighter limit on a *variable*.
+# The method that this book teaches is built on that trick. Now put the model back as it was.
 
 # %%
 model.remove_constraints("spending")
@@ -209,6 +216,7 @@ model.add_objective(output @ plants.price, sense="min", overwrite=True)
 # 60\, u_i \le p_i \le \overline{p}_i\, u_i
 # $$
 #
+# With $u_i = 0$ this forces $p_i = 0$. With $u_i = 1$ it lets the plant make anything from 60 MW to its limit.
 # An LP in which some variables must be whole numbers is a mixed-integer linear program, or
 # **{term}`MILP`**.
 
@@ -218,7 +226,7 @@ model.add_constraints(output >= 60 * on, name="least")
 model.add_constraints(output <= on * plants.limit, name="most")
 
 # %% [markdown]
-# linopy has moved the variables to the left, and `-0.0` is just zero. We solve the model as before.
+# linopy prints each constraint with all its variables on the left, and `-0.0` is just zero. We solve the model as before.
 
 # %%
 model.solve("highs", output_flag=False)
@@ -234,7 +242,7 @@ output.solution.to_series()
 #
 # - A variable, an expression and a constraint are each a labelled array. Print one to see its rows.
 # - Build with `add_variables`, `add_constraints` and `add_objective`. Then `solve`, and check the status.
-# - A variable has a `solution`. A constraint of an LP has a `dual`, which is its price.
+# - A variable has a `solution`. A constraint of an LP has a `dual`, which says how the cost changes with its right-hand side.
 #
 # ## Exercises
 
@@ -251,7 +259,8 @@ output.solution.to_series()
 # :class: dropdown
 # ```
 #
-# The dual is the price of the dearest plant that runs.
+# The plants are used in order of price. One more megawatt comes from the most expensive plant that is
+# already running, so the dual is that plant's price.
 
 
 # %%
