@@ -43,8 +43,8 @@ network = instance.network
 # How can linear constraints say "this equation holds only if the line is closed"?
 #
 # Write $g_{nm} = b_{nm}(\theta_n - \theta_m)$ for the line's {term}`pull`. A closed line carries its pull.
-# An open line carries nothing, whatever the pull. So let the flow miss the pull by an amount that
-# vanishes when $x_{nm} = 1$:
+# An open line carries nothing, whatever the pull. So we let the flow differ from the pull, by at most a large
+# constant times $1 - x_{nm}$. That allowance is large when the line is open, and zero when it is closed:
 #
 # $$
 # \begin{align*}
@@ -59,8 +59,8 @@ network = instance.network
 # - **Closed**, $x = 1$. The big-Ms drop out, and (2a) and (2b) together say $f = g$.
 # - **Open**, $x = 0$. By (1f) the flow is zero, so (2) says $-M_{mn} \le g \le M_{nm}$.
 #
-# That last condition is a side effect. It limits the pull on an open line, which physics does not. The big-Ms
-# must be big enough for the limit never to matter.
+# That last condition is a side effect. In a real grid, an open line puts no limit on the angles at its ends. In this
+# model it does. So the big-Ms must be larger than any pull that can really occur, and then the limit never matters.
 #
 # No variable multiplies another in (2). With it in place of (1b), the problem is a {term}`MILP`. As before,
 # (1c) and (1g) are for the fixed lines only.
@@ -72,8 +72,8 @@ network = instance.network
 # \end{align*}
 # $$
 #
-# A feasible point of either model is a topology, with a dispatch and its flows and angles. We call it an
-# **{term}`operating point`**.
+# A feasible point of model (1) is a topology, with a dispatch and its flows and angles. We call it an
+# **{term}`operating point`**. If the big-Ms are large enough, model (3) has just the same points.
 #
 # ```{prf:proposition}
 # :label: prop-big-m
@@ -129,8 +129,9 @@ model = big_m_model(300)
 model.constraints["2a"]
 
 # %% [markdown]
-# `otslib.ots_model` builds the same model from a `Bounds`, which is two tables: the capacities and the
-# big-Ms, each forward and backward. Our `uniform` makes one in which all big-Ms are equal.
+# `otslib.ots_model` builds the same model. It takes its constants as an object of the class `Bounds`, which holds two
+# tables: the capacities $F$ and the big-Ms $M$. Each table has a row per line, and the columns `forward` and
+# `backward`. Our function `uniform` makes a `Bounds` in which all big-Ms are equal.
 
 
 # %%
@@ -162,14 +163,22 @@ print(f"{true_optimum:,.0f} $/h")
 # every operating point, so none can cost less than its optimum. That makes its cost a **{term}`lower bound`**.
 # `otslib.ots_model` builds it if we pass `relaxed=True`.
 #
-# What else does it allow? For one line, (1f) says $|f| \le xF$, so $x$ is at least $|f|/F$. And (2) says
-# $|g - f| \le (1 - x)M$, so $1 - x$ is at least $|g - f|/M$. There is such an $x$ just when
+# But the relaxation also allows much that no real line can do. Take a line with capacity $F$, flow $f$ and pull $g$.
+# Constraints (1f) and (2) say
+#
+# $$
+# |f| \le x\,F, \qquad |g - f| \le (1 - x)\,M
+# $$
+#
+# With $x = \tfrac12$, for example, the line may carry up to half its capacity, and that flow may differ from the pull by up
+# to $M/2$. To see all that is allowed, divide the first inequality by $F$ and the second by $M$, and add them. The switch
+# cancels, and leaves
 #
 # $$
 # \frac{|f|}{F} + \frac{|g - f|}{M} \le 1
 # $$
 #
-# In the plane of pull and flow, that is a parallelogram. Two of its corners are the closed line at full
+# If we plot the flow against the pull, the points that meet this fill a parallelogram. Two of its corners are the closed line at full
 # flow, $f = g = \pm F$. The other two are the open line at its largest pull, $f = 0$ and $g = \pm M$.
 
 # %% mystnb={"figure": {"caption": "What line 2 may do. Only the two thick segments are physical. The relaxation allows all the shaded area, which grows with M.", "name": "big-m-1"}, "image": {"alt": "Two plots of flow against pull. A diagonal segment stands for the closed line and a horizontal one for the open line. The parallelogram that they span is much larger for the larger M."}} tags=["hide-input"]
@@ -188,19 +197,22 @@ plt.show()
 # %% [markdown]
 # Inside the parallelogram a line is partly closed: it carries power, yet its flow need not match its pull.
 # No real line has that freedom, so the relaxation can be cheaper than any topology.
-# The larger $M$ is, the more room there is to cheat.
+# We will call this *cheating*. The larger $M$ is, the more room there is to cheat, and the lower the bound.
 #
 # ## Branch and bound
 #
 # How do we get from a bound to a real topology?
 #
-# Pick a switch that the relaxation has left fractional. In every real topology that line is either open or
-# closed, so split the problem in two, and solve the relaxation of each half. The halves have less room to
+# Pick a switch that the relaxation has left *fractional*, that is, strictly between 0 and 1. In every real topology that line is either open or
+# closed, so split the problem in two: one half with the line open, and one with it closed. Solve the relaxation of each half. The halves have less room to
 # cheat, so their bounds are as high or higher. Then split again. This is **{term}`branch and bound`**.
 #
-# Each part is a **{term}`node`** of a tree, and the whole problem is its *root*. (This is a tree of
-# problems, and its nodes are not buses.) To solve a node, we hold each
-# decided switch at 0 or 1, and leave the others free between the two. We also note its most fractional switch, the one nearest to a half.
+# The splits form a tree, like the one in {numref}`big-m-tree` below. Each part is a **{term}`node`** of the tree, and the
+# whole problem is its *root*. (These nodes are problems, and have nothing to do with buses.)
+#
+# To solve a node, we hold each switch that earlier splits have decided at its 0 or 1, and leave the others free
+# between the two. We keep the relaxation's cost, which is the node's bound. We also note the switch that is nearest to a
+# half, because we will split on that one.
 
 
 # %%
@@ -224,10 +236,12 @@ def solve_node(model, decided):
 
 
 # %% [markdown]
-# The nodes that are not yet split are the tree's *leaves*. Every topology belongs to one of them, so the
-# lowest of their bounds holds for the whole problem. We always split that lowest leaf. Once it has no
-# fractional switch, it is a real topology, and no other can be cheaper. With `yield`, our function
-# hands out the leaves after each step, so that we can watch it work.
+# The nodes that are not yet split are the tree's *leaves*. Every topology belongs to exactly one leaf, and costs at least
+# that leaf's bound. So no topology at all costs less than the lowest bound among the leaves.
+#
+# We always split the leaf with that lowest bound. Sooner or later the lowest leaf has no fractional switch. Its solution
+# is then a real topology, whose cost equals a bound that holds for all topologies. So it is optimal, and we stop.
+# With `yield`, our function hands out the leaves after each step, so that we can watch it work.
 
 
 # %%
@@ -304,8 +318,8 @@ the bounds, the sooner nodes are dropped.
 #
 # What do we know if we have to stop early?
 #
-# The cheapest real topology found so far is the **{term}`incumbent`**. Ours is at first the one with all lines
-# closed. The optimum lies between the lower bound and the incumbent's cost, and the
+# The cheapest real topology found so far is the **{term}`incumbent`**. Before the search has found any, we
+# can use the one with all lines closed. The optimum lies between the lower bound and the incumbent's cost, and the
 # **{term}`optimality gap`** says how far apart they are:
 #
 # $$
@@ -322,7 +336,7 @@ for splits, leaves in enumerate(steps):
     print(f"{splits:6}{lower:13,.0f}{incumbent:11,.0f}{gap:7.1%}")
 
 # %% [markdown]
-# The gap closes from both sides. It is a guarantee: at a gap of 1%, no topology can save more than 1% of the
+# The gap shrinks as the lower bound rises and as the incumbent's cost falls. It is a guarantee: at a gap of 1%, no topology can save more than 1% of the
 # incumbent's cost. A solver stops and says "optimal" once the gap is small enough. The paper asks for 0.01%,
 # and so does `otslib`.
 #
@@ -368,10 +382,13 @@ distance, so the tree grows ({{ref}}`ex-tree-size`).
 """)
 
 # %% [markdown]
-# **Far too large is wrong again.** Computers round, so a solver takes $x$ for a whole number when it is off
-# by no more than a tolerance, often $10^{-6}$. With $M = 10^8$ MW, a switch at $x = 1 - 10^{-6}$ counts as
-# closed. Yet (2) lets its flow miss its pull by $M(1 - x) = 100$ MW. To see the harm, take the relaxation
-# and hold every switch at $1 - 10^{-6}$ or above. Such a solver would call all those lines closed.
+# **Far too large is wrong again.** Computers round, so a solver accepts $x$ as a whole number when it is off
+# by no more than a small *tolerance*, often $10^{-6}$. A switch at $x = 1 - 10^{-6}$ then counts as
+# closed. Yet with $M = 10^8$ MW, (2) lets its flow differ from its pull by $M(1 - x) = 100$ MW. The line is called closed,
+# but does not obey the second law. We say that flow *leaks* through the big-M.
+#
+# To see the harm, take the relaxation and hold every switch at $1 - 10^{-6}$ or above. A solver with that tolerance
+# would call all these lines closed, so the two costs below ought to be equal.
 
 # %%
 leaky = otslib.ots_model(instance, uniform(1e8), relaxed=True)
@@ -381,7 +398,7 @@ print(f"all lines closed:   {otslib.dcopf(network).cost:,.0f} $/h")
 
 # %% [markdown]
 # The first cost is below the optimum, and no grid can reach it. For this reason `otslib.solve` never
-# reports a MILP's own cost. It solves the chosen topology again as a plain DC-OPF.
+# reports a MILP's own cost. It solves the chosen topology again as a plain DC-OPF, which has no big-M, and reports that cost.
 #
 # ## The 118-bus network
 #
@@ -398,13 +415,15 @@ print(f"relaxation:            {bound:,.1f} $/h")
 print(f"with no angles at all: {optimum(no_physics):,.1f} $/h")
 
 # %% [markdown]
-# With a lazy $M$, the relaxation knows no more than a model with no angles. We need big-Ms that are
+# The two are equal. With a lazy $M$, the relaxation can cheat so freely that the second law no longer raises its
+# cost at all. We need big-Ms that are
 # provably valid, and as small as we can make them. The next four chapters find them.
 #
 # ## What to remember
 #
 # - Big-Ms make the switching problem linear. They must bound the pull on each open line.
-# - Branch and bound drops what the relaxation proves too dear. The gap says how much is still in doubt.
+# - Branch and bound drops each group of topologies whose relaxation already costs too much. The gap says how far the
+#   best topology so far can still be from the optimum.
 # - Too small an $M$ gives a wrong answer that is labelled optimal.
 # - Too large an $M$ gives weak bounds, and lets flow leak through the solver's tolerances.
 #
@@ -476,7 +495,8 @@ print(f"{2 * len(loose) - 1} linear programs, against {2 * len(steps) - 1}")
 # :class: dropdown
 # ```
 #
-# It is the largest pull on an open line at the optimum. But we needed the optimum to compute it.
+# The MILP keeps the optimal point as long as $M$ covers the pulls on that point's open lines. So the smallest $M$ is the
+# largest of those pulls. But to compute it we needed the optimum, which is what we wanted $M$ for.
 
 # %%
 best = otslib.solve(instance)
@@ -503,8 +523,8 @@ print(f"{needed:.0f} MW")
 # :class: dropdown
 # ```
 #
-# The solution says nothing of the topologies that were cut off. Here the pull on the open line is
-# strictly inside the limit, and the answer is wrong all the same.
+# Too small an $M$ removes whole topologies from the model, and the solution shows no trace of them. Here the best
+# topology needs a pull above 65 MW, so it is gone. The solver returns another one, whose pull is well inside the limit.
 
 # %%
 model = big_m_model(65)
