@@ -20,7 +20,8 @@
 #
 # - how the same linear program tightens the capacities of the lines;
 # - the paper's whole method, Algorithm 1, as one short loop;
-# - how to read a name such as BT-RC-H(4).
+# - how to read a name such as BT-RC-H(4);
+# - how much of the method's gain on the 118-bus network is due to the cost cap.
 
 # %%
 import matplotlib.pyplot as plt
@@ -47,8 +48,9 @@ cap = otslib.greedy(instance).cost
 # A smaller $F$ leaves a half-closed line less room to cheat.
 #
 # So we bound $F$ as we did $M$, but hold the line *closed*. A closed line carries its pull, so its
-# largest pull is its largest flow. Write $\mathcal{X}^1_{nm}$ for the switches between 0 and 1, with
-# $x_{nm} = 1$. The paper's problem **{term}`BL`** is
+# largest pull is its largest flow. Write $\mathcal{X}^1_{nm}$ for the switch settings in which $x_{nm} = 1$, and
+# every other switch lies anywhere from 0 to 1. As before, $\mathcal{R}$ stands for the grid's constraints and $\mathcal{C}$ for the cap.
+# The paper's problem **{term}`BL`** is
 #
 # $$
 # \begin{align*}
@@ -57,11 +59,12 @@ cap = otslib.greedy(instance).cost
 # \end{align*}
 # $$
 #
-# It applies to fixed lines too, which have no switch to hold. The proof of {prf:ref}`prop-cap` works
-# with "closed" for "open", so the optimum survives.
+# BL applies to fixed lines too. They are always closed, so there is no switch to hold. The optimum survives, for the same
+# reason as in {prf:ref}`prop-cap`: if the line is closed at the optimum, that point is one of those over which (8) maximises,
+# so its flow is within the new capacity.
 #
-# BM and BL differ in one number, the state of the held switch. So one pair of functions serves both.
-# The first builds the region $\mathcal{R} \cap \mathcal{X}_{nm} \cap \mathcal{C}$. All through this chapter,
+# BM and BL differ only in whether they hold the switch at 0 or at 1. So one pair of functions serves both.
+# The first builds the *region*, the set of points over which we maximise. All through this chapter,
 # the cap is the cost of the greedy topology.
 
 
@@ -127,8 +130,9 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 #
 # Which should we tighten first, the big-Ms or the capacities?
 #
-# Each helps the other. Both are constants of the region $\mathcal{R}(\mathbf{F}, \mathbf{M})$, so any
-# bound that falls can shrink the region, and then other bounds may fall. So take turns, and repeat.
+# Each helps the other. Both are constants of the region $\mathcal{R}(\mathbf{F}, \mathbf{M})$, so a
+# smaller big-M can shrink the region of BL, and a smaller capacity can shrink that of BM. So we take turns, and repeat. One
+# turn of each is an **iteration**.
 #
 # ```{prf:algorithm} The paper's Algorithm 1
 # :label: algorithm-1
@@ -142,15 +146,18 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 # The last bounds go into the MILP (3).
 # ```
 #
-# The two choices make four variants. SP-RC swaps the two steps ({ref}`ex-order`). Its paths add up the
-# reduced capacities, so its big-Ms too are promised only for points under the cap.
+# Each step offers two choices, which makes the four *variants* in the table.
 #
 # | | original capacities (OC) | reduced capacities (RC) |
 # |---|---|---|
 # | **shortest paths (SP)** | SP-OC: only the start | SP-RC: BL, then (5) |
 # | **bound tightening (BT)** | BT-OC: BM | BT-RC: BM, then BL |
 #
-# Here are all four in one loop. It writes each new bound into its table at once, so the very next
+# SP-RC takes the two steps in the other order. It first lowers the capacities. That shortens the {term}`spans <span>`,
+# so the shortest paths then give smaller big-Ms ({ref}`ex-order`). Since those capacities hold only for points under the
+# cap, so do these big-Ms.
+#
+# Here are all four variants in one loop. It writes each new bound into its table at once, so the very next
 # linear program gains from it. The paper's experiments do the same.
 
 
@@ -173,7 +180,7 @@ def algorithm_1(variant, iterations):
 
 # %% [markdown]
 # `otslib.tighten` is the library's Algorithm 1. It returns the bounds at the start and after each
-# iteration. Its last must be ours, but for the kilowatt or so by which it rounds each bound up.
+# iteration. The last of these must equal ours, except that the library rounds each bound up by about a kilowatt.
 
 # %%
 ours = algorithm_1("BT-RC", iterations=1)
@@ -188,8 +195,8 @@ one_way = (ours.capacity.min(axis=1) < 0.01).sum()
 count = 2 * len(instance.switchable) + 2 * len(network.lines)
 Markdown(rf"""
 That iteration solved {count} linear programs: two for each switchable line, and two more for every line.
-{one_way} of the {len(network.lines)} lines now have a capacity of zero one way. The model has learnt in which
-direction they carry power, at any operating point under the cap.
+{one_way} of the {len(network.lines)} lines now have a capacity of zero in one direction. So at every operating point under
+the cap, power on these lines can run only the other way, and the solver now knows this from the start.
 """)
 
 # %% [markdown]
@@ -222,25 +229,25 @@ plot_ranges(small)
 # %% [markdown]
 # On so small a network, one iteration does nearly all the work.
 #
-# But tighter bounds are only a means. What branch and bound gains from them is a higher
-# {term}`lower bound` from the {term}`relaxation`. So put the relaxation's cost beside the ranges.
+# But small ranges are not the goal. The goal is a faster search, and for that branch and bound needs a high
+# {term}`lower bound` from the {term}`relaxation`: the higher it is, the sooner nodes are dropped. So beside the ranges, we
+# list the cost of the relaxation that has those bounds.
 
 
 # %%
 def summary(instance, histories):
-    start = histories["BT-RC"][0]
-    last = {name: history[-1] for name, history in histories.items()}
+    """For the last bounds of each history: the ranges, and the relaxation."""
     rows = {}
-    for name, bounds in (last | {"SP-OC": start}).items():
-        model = otslib.ots_model(instance, bounds, relaxed=True)
+    for name, history in histories.items():
+        model = otslib.ots_model(instance, history[-1], relaxed=True)
         model.solve("highs", output_flag=False)
-        delta_m, delta_l = otslib.relative_ranges(bounds, start).mean()
-        rows[name] = delta_m, delta_l, round(model.objective.value)
+        ranges = otslib.relative_ranges(history[-1], history[0]).mean()
+        rows[name] = *ranges, round(model.objective.value)
     columns = ["ΔM (%)", "ΔL (%)", "relaxation ($/h)"]
     return pd.DataFrame(rows.values(), list(rows), columns)
 
 
-gains = summary(instance, small)
+gains = summary(instance, small | {"SP-OC": [first]})
 gains.round(1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -259,8 +266,8 @@ strong a model is.
 # A method's full name is its variant, its cap and $K$. **BT-RC-H(4)** solves BM and BL under the
 # heuristic's cap, four times over. BT-OC-N(1) solves BM under the naive cap, once.
 #
-# `otslib.solve` takes such a name. It finds the cap, runs Algorithm 1, solves the MILP, and prices the
-# chosen topology again as a DC-OPF. In its report, the big-M range is $\Delta^M$ and the flow range is
+# `otslib.solve` takes such a name. It finds the cap, runs Algorithm 1 and solves the MILP. Last, it
+# solves the DC-OPF of the chosen topology, to confirm its cost. In its report, the big-M range is $\Delta^M$ and the flow range is
 # $\Delta^L$.
 
 # %%
@@ -286,7 +293,7 @@ large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
 large_cap = otslib.greedy(large).cost
 big = histories(large, large_cap)
 
-# %% mystnb={"figure": {"caption": "BT-RC-H(4) on a 118-bus instance, line by line. The lines are sorted by their last range. Each linear program may lower one bound, and none ever raises one.", "name": "algorithm-lines"}, "image": {"alt": "Two bar charts with a bar per line, for the big-M ranges and the capacity ranges. Each range starts at 100%. Most fall in the first iteration, by very different amounts, and many fall further by the fourth."}} tags=["hide-input", "explorer-algorithm"]
+# %% mystnb={"figure": {"caption": "BT-RC-H(4) on a 118-bus instance. Each bar is one line, and its grey part is what has been cut away from that line's first range. Each linear program may lower one bound, and none ever raises one.", "name": "algorithm-lines"}, "image": {"alt": "Two bar charts with a bar per line, for the big-M ranges and the capacity ranges. Each range starts at 100%. Most fall in the first iteration, by very different amounts, and many fall further by the fourth."}} tags=["hide-input", "explorer-algorithm"]
 history = big["BT-RC"]
 stages = {
     "at the start": (0, "0.88"),
@@ -319,7 +326,7 @@ range, while {(shares > 90).sum()} keep over nine tenths of it. Now compare the 
 plot_ranges(big)
 
 # %%
-large_gains = summary(large, big)
+large_gains = summary(large, big | {"SP-OC": history[:1]})
 large_gains.round(1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -328,19 +335,62 @@ ends, lows = large_gains["ΔM (%)"], large_gains["relaxation ($/h)"]
 assert ends.idxmin() == lows.idxmax() == "BT-RC"
 Markdown(rf"""
 Here the later iterations pay: BT-RC's $\Delta^M$ is {once:.1f}% after one, and {ends["BT-RC"]:.1f}% after four.
-Without BL it stops a little higher, at {ends["BT-OC"]:.1f}%. As on five buses, the reduced capacities show
-more in the relaxation, which is {lows["BT-RC"]:,.0f} \$/h with them and {lows["BT-OC"]:,.0f} \$/h without.
+BT-OC, which has no BL, ends only a little higher, at {ends["BT-OC"]:.1f}%. As on five buses, the reduced capacities matter
+more for the relaxation, which costs {lows["BT-RC"]:,.0f} \$/h with them and {lows["BT-OC"]:,.0f} \$/h without.
+""")
 
-The optimum lies between that {lows["BT-RC"]:,.0f} \$/h and the greedy topology's {large_cap:,.0f} \$/h. Branch and
-bound must close the rest. Whether the tightening saves *time* is a question for experiment, and for the next
-chapter.
+# %% [markdown]
+# ## What the cap is worth
+#
+# All those variants had the greedy cap. How much of their gain is due to the cap, the paper's central idea?
+#
+# Run the same four iterations of BT-RC under the naive cap, which cuts off nothing. That is the method BT-RC-N(4).
+
+# %%
+uncapped = otslib.tighten(large, "BT-RC", 4, otslib.naive_cap(large))
+by_cap = summary(large, {"BT-RC-N(4)": uncapped})
+by_cap.loc["BT-RC-H(4)"] = large_gains.loc["BT-RC"]
+by_cap.round(1).astype({"relaxation ($/h)": int})
+
+# %% mystnb={"figure": {"caption": "What is left for branch and bound on the 118-bus instance. Each bar runs from the relaxation's cost up to the greedy topology's, and the optimum lies somewhere on it. Shorter is better.", "name": "algorithm-cap-worth"}, "image": {"alt": "Three horizontal bars that all end at the greedy cost. That of SP-OC is longest. Tightening under the naive cap shortens it from the left, and tightening under the greedy cap shortens it further."}} tags=["hide-input"]
+sp_oc, no_cap, capped = lows["SP-OC"], *by_cap["relaxation ($/h)"]
+starts = {
+    "no tightening\nSP-OC": sp_oc,
+    "naive cap\nBT-RC-N(4)": no_cap,
+    "greedy cap\nBT-RC-H(4)": capped,
+}
+_, ax = plt.subplots(figsize=(6.4, 2.8))
+for name, low in starts.items():
+    ax.barh(name, large_cap - low, 0.6, left=low, color="C5")
+    ax.text(low - 5, name, f"{low:,.0f}", ha="right", va="center")
+    gap = f"gap {1 - low / large_cap:.0%}"
+    ax.text((low + large_cap) / 2, name, gap, ha="center", va="center")
+ax.axvline(large_cap, color="black", label=f"greedy topology, {large_cap:,.0f}")
+ax.set(xlabel="Cost ($/h)", xlim=(sp_oc - 70, large_cap + 15))
+ax.invert_yaxis()
+ax.legend(loc="lower right", bbox_to_anchor=(1, 1))
+plt.show()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+wide, narrow = by_cap["ΔM (%)"]
+assert sp_oc < no_cap < capped and narrow < wide
+Markdown(rf"""
+The cap pays. It takes $\Delta^M$ from {wide:.1f}% down to {narrow:.1f}%, and lifts the relaxation from {no_cap:,.0f} to
+{capped:,.0f} \$/h. Tightening with no real cap had lifted it by {no_cap - sp_oc:,.0f} \$/h, and the cap adds {capped - no_cap:,.0f} more. The
+linear programs are the same but for one number, and all that the cap costs us is the greedy search.
+
+The figure shows what this means for the solver. Take the greedy topology as the {{term}}`incumbent`. Before any branching, the
+{{term}}`optimality gap` is {1 - sp_oc / large_cap:.0%} with SP-OC, {1 - no_cap / large_cap:.0%} under the naive cap, and {1 - capped / large_cap:.0%} under the greedy one. Branch and bound must
+close what is left. Whether that saves *time* is a question for experiment, and for the next chapter.
 """)
 
 # %% [markdown]
 # ## What to remember
 #
 # - BL bounds the flow on a closed line, as BM bounds the pull on an open one.
-# - Algorithm 1 takes turns between the two. Each new bound can help the next, with falling returns.
+# - Algorithm 1 takes turns between the two. Each new bound can help the next, but each iteration gains less
+#   than the one before.
+# - A good cost cap gives smaller ranges and a higher relaxation than tightening alone.
 # - Every variant keeps the optimum. They differ only in the work left to the MILP solver.
 #
 # ## Exercises
@@ -358,8 +408,11 @@ chapter.
 # :class: dropdown
 # ```
 #
-# Nothing: the paths would see the ratings again, and give $\mathbf{M}^0$. The reduced capacities differ
-# by direction, and the way back along a path uses the other direction of each line.
+# In the other order it would do nothing to them. The shortest paths would come before any capacity had fallen, so they would
+# add up the ratings again, and give $\mathbf{M}^0$.
+#
+# The forward big-M adds up capacities in the direction from $n$ to $m$, and the backward one adds up those of the opposite
+# direction. Ratings are the same both ways, but reduced capacities are not.
 
 # %%
 small["SP-RC"][1].big_m.round(1)
@@ -369,7 +422,7 @@ small["SP-RC"][1].big_m.round(1)
 # ```
 
 # %% [markdown]
-# ```{exercise} By rounds
+# ```{exercise} All at once
 # :label: ex-rounds
 #
 # Algorithm 1 could solve all the BM problems of an iteration at once, in parallel, each from the old
@@ -388,8 +441,8 @@ small["SP-RC"][1].big_m.round(1)
 big_m = first.big_m.copy()
 for line in instance.switchable:
     big_m.loc[line] = new_bounds(first, line, closed=0)
-by_rounds = otslib.Bounds(first.capacity, big_m)
-for name, found in (("by rounds", by_rounds), ("in turn", small["BT-OC"][1])):
+at_once = otslib.Bounds(first.capacity, big_m)
+for name, found in (("at once", at_once), ("in turn", small["BT-OC"][1])):
     print(f"{name}: {otslib.relative_ranges(found, first).delta_m.mean():.1f}%")
 
 # %% [markdown]
@@ -409,7 +462,8 @@ for name, found in (("by rounds", by_rounds), ("in turn", small["BT-OC"][1])):
 # :class: dropdown
 # ```
 #
-# It closes. A better cap is thus worth searching for.
+# There is no gap left: the relaxation alone proves the optimum, with no branching. So it is worth searching for a better cap
+# than the greedy one, as [](12_fast.ipynb) does.
 
 # %%
 perfect = otslib.tighten(instance, "BT-RC", 4, result.cost)[-1]
