@@ -28,6 +28,7 @@ parts:
     chapters:
       - file: book/11_all_lines.ipynb
       - file: book/12_fast.ipynb
+      - file: book/13_own_method.ipynb
   - caption: Your turn
     chapters:
       - file: book/beat_the_solver

@@ -299,7 +299,8 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 # %% [markdown]
 # ## What each ingredient is worth
 #
-# To see what an ingredient is worth, take it out and run FAST again. These instances are from the seed 2.
+# To see what an ingredient is worth, take it out and run FAST again. Each such version is a method with a name, such as
+# `"FAST-NO-HARD-STAGE"`, which `otslib.solve` and a study take like any other. These instances are from the seed 2.
 #
 # | Without the | FAST then |
 # |---|---|
@@ -403,7 +404,7 @@ rather than faster, as far as four instances can tell.
 # - SCIP and Gurobi get the search and the bounds, but not the questions.
 # - Tightening the fixed lines too, or giving HiGHS's heuristics more time, showed no gain on the tuning instances.
 # - FAST uses one core. Running a different search beside it, and sharing the best topology, saved no time.
-# - Its bounding problems relax every switch. {cite:t}`pineda2025sweet` find that it pays to keep a few binary.
+# - Its bounding problems relax every switch. [](13_own_method.ipynb) keeps a few binary.
 #
 # ## What to remember
 #
