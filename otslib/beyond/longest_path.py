@@ -23,7 +23,8 @@ def longest_paths(instance: Instance, capacity: pd.DataFrame, clock: Clock) -> p
     """A big-M for each switchable line, whichever other lines are open."""
     network = instance.network
     lines = network.lines.join(angle_spans(network, capacity))
-    longest = lines.groupby(block := blocks(lines)).apply(_longest_path)
+    block = blocks(lines)
+    longest = _longest_by_block(lines.assign(block=block))
     spans = pd.DataFrame(dict.fromkeys(DIRECTIONS, block[list(instance.switchable)].map(longest)))
     if instance.max_open is not None and instance.max_open <= LARGEST_SEARCHED_BUDGET:
         detours = _Detours(lines, instance, clock)
@@ -34,16 +35,17 @@ def longest_paths(instance: Instance, capacity: pd.DataFrame, clock: Clock) -> p
     return reach_from_spans(network, spans)
 
 
-def _longest_path(block: pd.DataFrame) -> float:
-    """At least the length of any path in a block. No path between its buses can leave it.
+def _longest_by_block(lines: pd.DataFrame) -> pd.Series:
+    """At least the length of any path in each block. No path between its buses can leave it.
 
     A path has no cycle, so it weighs no more than the heaviest spanning tree. And it meets each
     bus at most twice, so it weighs no more than half of every bus's two longest lines.
     """
-    span = block[list(DIRECTIONS)].max(axis=1)
-    at_buses = pd.concat([span.set_axis(block.from_bus), span.set_axis(block.to_bus)])
-    two_longest = at_buses.sort_values().groupby(level=0).tail(2)
-    return float(min(span[spanning_tree(block, -span)].sum(), two_longest.sum() / 2))
+    lines = lines.assign(span=lines[list(DIRECTIONS)].max(axis=1))
+    tree = lines.loc[spanning_tree(lines, -lines.span)]  # it spans each block too
+    ends = pd.concat([lines.assign(bus=lines.from_bus), lines.assign(bus=lines.to_bus)])
+    two_longest = ends.sort_values("span").groupby(["block", "bus"]).tail(2)
+    return tree.groupby("block").span.sum().clip(upper=two_longest.groupby("block").span.sum() / 2)
 
 
 class _Detours:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import otslib
 from otslib import InputError, Instance, Network, Result
 from otslib.beyond.floor import DEFAULT_TREE
+from otslib.clock import Clock
 from otslib.files.giving_back import CASE_SUFFIXES, rehearse
 from otslib.files.loading import identified, read_contents
 from otslib.files.table_format import read_demand
@@ -23,13 +24,14 @@ TANGENTS = "Tangents stand in for the quadratic costs, so the model's optimum ma
 
 
 def solve(arguments: Namespace) -> bool:
+    clock = Clock(arguments.time_limit)
     _check_destinations(arguments)
     instance, notes = _instance(arguments)
     result = otslib.solve(
         instance,
         arguments.method,
         solver=arguments.solver,
-        time_limit=arguments.time_limit,
+        time_limit=_time_left(clock),
         gap=arguments.gap,
         progress=sys.stderr.isatty(),
     )
@@ -38,12 +40,13 @@ def solve(arguments: Namespace) -> bool:
 
 
 def bounds(arguments: Namespace) -> bool:
+    clock = Clock(arguments.time_limit)
     _check_destinations(arguments)
     instance, notes = _instance(arguments)
     if arguments.solver != "highs" or arguments.gap != DEFAULT_GAP:
         notes += ("--solver and --gap are not used: they apply to the MILP, which bounds skips.",)
     result = otslib.find_bounds(
-        instance, arguments.method, time_limit=arguments.time_limit, progress=sys.stderr.isatty()
+        instance, arguments.method, time_limit=_time_left(clock), progress=sys.stderr.isatty()
     )
     _present(replace(result, notes=notes + result.notes), arguments)
     return result.bounds is not None
@@ -87,6 +90,11 @@ def _instance(arguments: Namespace) -> tuple[Instance, tuple[str, ...]]:
             f"Bridges hold the grid together, and stay closed: {called(network.lines, bridges)}."
         )
     return instance, tuple(notes)
+
+
+def _time_left(clock: Clock) -> float:
+    """A limit that is used up stays positive. One that never was is passed on, to be refused."""
+    return clock.remaining or min(clock.limit, 1e-9)
 
 
 def _line_numbers(text: str, network: Network) -> list[int]:

@@ -73,7 +73,7 @@ def _solve_options(parser: ArgumentParser, method: str = DEFAULT_METHOD) -> None
         type=float,
         default=DEFAULT_TIME_LIMIT,
         metavar="S",
-        help="seconds for the cost cap, tightening and MILP together (default: %(default)g)",
+        help="seconds from reading the network to the end of the MILP (default: %(default)g)",
     )
     add("--gap", type=float, default=DEFAULT_GAP, help="relative gap (default: %(default)g)")
     add("--json", action="store_true", help="print one JSON object and nothing else")

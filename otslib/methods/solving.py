@@ -49,13 +49,14 @@ def solve(
             ``BT-OC``, ``SP-RC`` or ``BT-RC`` followed by ``-N(K)`` or ``-H(K)``.
             The ``SP`` methods need fixed lines that span the network. Or a :class:`Method`.
         solver: ``highs``, ``scip`` or ``gurobi``, for the MILP. LPs always use HiGHS.
-        time_limit: Seconds for the cost cap, the tightening and the MILP together.
+        time_limit: Seconds for all of the work, from reading the network to the MILP.
         gap: The relative gap at which a topology counts as optimal.
         progress: Show progress bars.
 
     Returns:
         The best topology found, with its cost, its dispatch and a lower bound.
     """
+    whole = Clock(time_limit)  # reading counts too
     chosen, instance = as_method(method), load_instance(instance)
     check_limits(time_limit, gap)
     check_method(chosen, solver := solver_for(chosen, solver))
@@ -65,7 +66,7 @@ def solve(
         result = dcopf(network)
         return replace(result, notes=(*result.notes, *[RADIAL] * is_radial))
     _check_spanned(instance, chosen)
-    request = Request(solver, Clock(time_limit, progress), gap, chosen.options)
+    request = Request(solver, Clock(whole.remaining, progress), gap, chosen.options)
     result = in_usual_units(instance, lambda usual: run_method(usual, chosen, request))
     least = result.cost_floor
     if least is not None and floor.is_at_floor(network, result.closed_cost, least, gap):
@@ -91,12 +92,12 @@ def find_bounds(
         A result with ``bounds``, ``cost_cap``, ``delta_m`` and ``delta_l``. Its status is
         ``None`` unless time ran out or the instance is evidently infeasible.
     """
-    chosen = as_method(method)
+    chosen, whole = as_method(method), Clock(time_limit)
     check_limits(time_limit)
     check_method(replace(chosen, options={}), "highs")
     if chosen.indicators and not chosen.bounds:
         raise InputError(f"{chosen.name} uses no big-Ms, so it has no bounds to find")
-    instance, clock = load_instance(instance), Clock(time_limit, progress)
+    instance, clock = load_instance(instance), Clock(whole.remaining, progress)
     _check_spanned(instance, chosen)
     result = in_usual_units(instance, lambda usual: run_tightening(usual, chosen, clock))
     return _noted(result, *[floor.DEFAULT_TREE] * instance._is_default)

@@ -10,6 +10,7 @@ import otslib
 from otslib import solvers
 from otslib.beyond import checking
 from otslib.clock import Clock
+from otslib.files import loading
 from otslib.solvers.common import Outcome, column_positions
 from tests.support.cases import Case, bus, line, triangle, unit
 
@@ -143,6 +144,19 @@ def test_a_limit_that_ends_the_first_lp_is_a_result(monkeypatch, ieee118):
     result = otslib.solve(otslib.Instance(ieee118), time_limit=1e-9)
     assert (result.status, result.cost) == ("time_limit", None)
     assert "before the DC-OPF" in result.notes[0]
+
+
+def test_reading_counts_against_the_limit(monkeypatch):
+    now, read = [0.0], loading.read_tables
+
+    def slowly(path):
+        now[0] += 60
+        return read(path)
+
+    monkeypatch.setattr("otslib.clock.perf_counter", lambda: now[0])
+    monkeypatch.setattr(loading, "read_tables", slowly)
+    assert otslib.solve("five_bus", "SP-OC", time_limit=30).status == "time_limit"
+    assert otslib.find_bounds("five_bus", time_limit=30).status == "time_limit"
 
 
 def test_method_names():
