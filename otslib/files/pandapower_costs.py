@@ -35,7 +35,7 @@ def with_costs(
         # To pandapower a DC line's ends are units too, so what it loses is free.
         units = units.assign(cost=1.0, cost_constant=-links.loss.sum() / len(units))
         return {"generators": units, "links": links.assign(cost=links.efficiency - 1)}
-    notes += _where_pandapower_errs(net, units)
+    notes += _misplaced_costs(net, units)
     poly = costs_of(net, "poly_cost", units)
     terms = pd.DataFrame({ours: poly[theirs] * poly.sign for ours, theirs in TERMS.items()})
     if len(net.pwl_cost) and terms.cost_constant.any():
@@ -88,7 +88,7 @@ def _is_convex(pieces: Any, sign: int) -> bool:
     return is_joined and all(low <= high + 1e-9 * abs(high) for low, high in pairwise(prices))
 
 
-def _where_pandapower_errs(net: Any, units: pd.DataFrame) -> Iterator[str]:
+def _misplaced_costs(net: Any, units: pd.DataFrame) -> Iterator[str]:
     """pandapower looks a unit up by its index, and takes "not found" for the last unit."""
     running = set(zip(units.kind, units.key, strict=True))
     last = units.key.groupby(units.kind).max().to_dict()

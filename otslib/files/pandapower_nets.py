@@ -181,7 +181,10 @@ def _lines(net: Any, case: dict[str, Any], buses: pd.Index, notes: list[str]) ->
     if (shorted := (lines.from_bus == lines.to_bus) & (lines["shift"] == 0)).any():
         named = listing(f"{line.kind} {line.key}" for line in lines[shorted].itertuples())
         notes.append(f"Closed switches short out {named}, so no power flows there.")
-    return lines[~shorted]
+    if (absent := np.isinf(lines.reactance)).any():
+        named = listing(f"{line.kind} {line.key}" for line in lines[absent].itertuples())
+        notes.append(f"With no circuits, these are left out: {named}.")
+    return lines[~shorted & ~absent]
 
 
 def _units(net: Any, case: dict[str, Any], buses: pd.Index) -> pd.DataFrame:
@@ -205,15 +208,20 @@ def _units(net: Any, case: dict[str, Any], buses: pd.Index) -> pd.DataFrame:
 
 def _dc_lines(original: Any, net: Any, buses: pd.Index, notes: list[str]) -> pd.DataFrame:
     """In pandapower's OPF the sign of ``p_mw`` is the direction, and each end has the limit."""
-    rows = {}
-    for line in original.dcline[original.dcline.in_service].itertuples():
+    rows, in_service = {}, original.dcline[original.dcline.in_service]
+    if original.sn_mva != 1 and in_service.loss_mw.any():
+        notes.append(
+            "pandapower's rundcopp multiplies a DC line's loss_mw by sn_mva. We take it in MW, "
+            "so our cost can differ from its."
+        )
+    for line in in_service.itertuples():
         ends = net._pd2ppc_lookups["bus"][[line.from_bus, line.to_bus]]
         if ends.max() >= len(buses):
             notes.append(
                 f"DC line {line.Index} leads to a bus that is left out, and so is left out."
             )
             continue
-        most = line.max_p_mw if line.max_p_mw < NO_LIMIT else inf
+        most = line.max_p_mw if getattr(line, "max_p_mw", inf) < NO_LIMIT else inf
         low, high = (0, most) if line.p_mw > 0 else (-most, 0)
         gross = 1 + line.loss_percent / 100
         sent = max(low, gross * low + line.loss_mw), min(high, gross * high + line.loss_mw)

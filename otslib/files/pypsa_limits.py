@@ -32,7 +32,7 @@ n.set_snapshots(n.timesteps)"""
 def in_service(c: Any) -> pd.DataFrame:
     """A component's active rows, without the columns that the user added."""
     rows = c.static[c.static.active] if "active" in c.defaults.index else c.static
-    return rows[rows.columns.intersection(c.defaults.index)]
+    return rows[rows.columns.intersection(c.defaults.index.drop("name"))]
 
 
 def kirchhoff_weights(n: Any, rows: pd.DataFrame) -> pd.Series:
@@ -56,9 +56,13 @@ def causes(n: Any) -> Iterator[Cause]:
             yield Cause(f"{c.list_name.replace('_', ' ')}: {c.name} {listing(names, 5)}", remedy)
     for c in (n.c[kind] for kind in BRANCHES):
         rows = in_service(c)
-        shorts = rows.index[kirchhoff_weights(n, rows) == 0]
-        what = "zero reactance, or zero resistance where the carrier is not AC"
-        yield from _changed(c, shorts, what, ["type", "x", "r"], ("", 1e-4, 1e-4))
+        is_short, has_reactance = kirchhoff_weights(n, rows) == 0, rows.x_pu_eff != 0
+        shorts = rows.index[is_short & ~has_reactance]
+        yield from _changed(c, shorts, "zero reactance", ["type", "x", "r"], ("", 1e-4, 1e-4))
+        if len(names := rows.index[is_short & has_reactance]):
+            what = "zero resistance, which PyPSA uses for the reactance if the carrier is not AC"
+            remedy = f'n.{c.list_name}.loc[{names.tolist()}, "r"] = n.{c.list_name}.x'
+            yield Cause(f"{what}: {c.name} {listing(names, 5)}", remedy)
     storage = in_service(c := n.c["StorageUnit"])
     unlimited = storage.index[storage.p_nom == float("inf")]
     yield from _changed(c, unlimited, "storage of unlimited power", "p_nom", 1e6)
@@ -78,7 +82,7 @@ def notes(n: Any) -> Iterator[str]:
         )
     lines, buses = in_service(n.c["Line"]), n.c["Bus"].static
     by_resistance = lines.bus0[kirchhoff_weights(n, lines) != lines.x_pu_eff].map(buses.carrier)
-    if carriers := sorted(set(by_resistance) - {"DC"}):
+    if carriers := sorted(map(repr, set(by_resistance) - {"DC"})):
         yield (
             "In a grid whose first bus is not of the carrier AC, PyPSA shares out the flows by "
             f"resistance and not by reactance, and so do we. See the buses of {listing(carriers)}."
@@ -93,6 +97,8 @@ def _unknown_inputs(c: Any) -> Iterator[Cause]:
             meaning = "extendable capacity" if name.endswith("extendable") else "an input"
             meaning = "commitment" if name == "committable" else meaning
             remedy = f'n.{c.list_name}["{name}"] = {_literal(defaults[name])}'
+            if name.endswith("extendable"):
+                remedy += "  # or, if it is solved: n.optimize.fix_optimal_capacities()"
             yield Cause(f"{meaning} ({name}): {c.name} {listing(names, 5)}", remedy)
 
 

@@ -26,9 +26,10 @@ def refuse(source: str, causes: Iterable[Cause]) -> None:
 
 def needs_converting(path: Path, form: str) -> InputError:
     costs = "" if form == "PowerModels JSON" else f" Then add mpc.gencost, as {form} has no costs."
-    whole = " Give it the zip file or folder with all of the profiles." * (form == "CGMES")
+    is_one_profile = path.suffix.lower() in (".xml", ".rdf")  # a CGMES model has several
+    whole = path.parent if is_one_profile else path
     return InputError(
         f"{path} looks like {form}, which otslib does not read. The package powerio "
-        f"(pip install powerio) turns it into a MATPOWER case.{whole}{costs}\n"
-        f'    powerio.emit(powerio.parse({str(path)!r}), "matpower", "case.m")'
+        f"(pip install powerio) turns it into a MATPOWER case.{costs}\n"
+        f'    import powerio; powerio.emit(powerio.parse({str(whole)!r}), "matpower", "case.m")'
     )

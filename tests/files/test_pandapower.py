@@ -108,6 +108,22 @@ def test_each_mwh_costs_1_only_in_a_net_with_no_cost_at_all(priced):
     assert ("each MWh costs 1" in str(result)) == (not priced)
 
 
+def test_a_line_with_no_circuits_is_left_out():
+    net = random_net(0)
+    net.line.loc[2, "parallel"] = 0
+    result = otslib.dcopf(net)
+    assert result.cost == pytest.approx(own_cost(net), rel=1e-5)
+    assert "left out: line 2" in str(result)
+
+
+def test_a_dc_lines_loss_is_in_mw_whatever_the_base():
+    net = random_net(0)
+    expected, net.sn_mva = own_cost(net), 10
+    result = otslib.dcopf(net)
+    assert result.cost == pytest.approx(expected, rel=1e-5)
+    assert "loss_mw by sn_mva" in str(result)
+
+
 def test_every_cause_is_listed_with_the_code_that_removes_it():
     net = random_net(0)
     net.line.loc[2, "x_ohm_per_km"] = 0

@@ -118,6 +118,18 @@ def test_every_cause_is_listed_with_the_code_that_removes_it(usual):
     assert cost == pytest.approx(own_cost(n), rel=1e-6)
 
 
+def test_the_remedy_for_no_resistance_keeps_the_reactances(usual):
+    n = usual.copy()
+    n.buses["carrier"], n.lines["type"], n.lines["r"] = "electricity", "", 0.0
+    n.lines["x"] = reactances = list(range(1, len(n.lines) + 1))
+    with pytest.raises(otslib.InputError, match="zero resistance") as refusal:
+        otslib.load_network(n, snapshot=n.snapshots[0])
+    owners.follow_advice(str(refusal.value), n=n)
+    lines = otslib.load_network(n, snapshot=n.snapshots[0]).lines.set_index("name")
+    assert n.lines.x.tolist() == reactances
+    assert lines.reactance.filter(n.lines.index).is_monotonic_increasing
+
+
 def test_a_ramp_limit_in_a_time_series_is_noted(usual):
     n = usual.copy()
     n.generators_t.ramp_limit_up["gas"] = [0.1, 0.2]

@@ -79,7 +79,7 @@ def pypsa_network(seed):
         n.add("StorageUnit", names(1), bus=buses[2], p_nom=30, marginal_cost=3, **charge)
         n.add("Store", names(1), bus=buses[3], e_nom=20, e_initial=draw.uniform(0, 20))
     if sometimes():
-        n.lines[["kind", "key", "phase_shift"]] = "overhead", "mine", 5.0
+        n.lines[["kind", "key", "name", "phase_shift"]] = "overhead", "mine", "ours", 5.0
     return n
 
 
