@@ -24,6 +24,7 @@ CAPTIONS = {
     3: "Table III. No big-M, shortest paths, and the paper's method",
     None: "All methods",
 }
+EXTENDED = "Table III, extended by methods that are not the paper's"
 BOUNDS_COLUMNS = ["delta_m", "delta_l", "time_bounds"]
 OUR_COLUMNS = ["geometric_mean", "speed_up", "speed_up_low", "speed_up_high"]
 WORK_COLUMNS = ["work_ratio", "work_ratio_low", "work_ratio_high"]
@@ -96,7 +97,8 @@ def table(study: Study, number: int | None = None) -> Table:
         times = ["time"] if number == 3 else [*BOUNDS_COLUMNS, "time_solve"]
         columns = ["solver", *times, "unsolved", "max_gap", *OUR_COLUMNS]
         columns += WORK_COLUMNS if rows and frame.work_ratio.notna().any() else []
-    caption = f"{CAPTIONS[number]}. {describe(study, methods, instances)}"
+    title = EXTENDED if number == 3 and own_names(methods) else CAPTIONS[number]
+    caption = f"{title}. {describe(study, methods, instances)}"
     return Table(caption, frame.reindex(columns=columns).rename_axis("method"), tuple(instances))
 
 
