@@ -67,11 +67,14 @@ The loads add up to {network.load.sum():.0f} MW, and the generator at bus 1 coul
 # Write $f_{nm}$ for the flow on the line from bus $n$ to bus $m$. Which end is "from" is only a
 # convention: the flow is negative when the power runs the other way.
 #
-# A bus cannot store power. So what leaves it on its lines, less what enters, is its generation $p_n$
-# less its demand $d_n$:
+# A bus cannot store power. So the power that leaves it on its lines, minus the power that enters, equals its
+# generation $p_n$ minus its demand $d_n$:
 #
 # $$
-# \sum_{m:(n,m)} f_{nm} - \sum_{m:(m,n)} f_{mn} = p_n - d_n \tag{1d}
+# \begin{aligned}
+# & \sum_{m:(n,m)} f_{nm} - \sum_{m:(m,n)} f_{mn} \\
+# & \qquad = p_n - d_n
+# \end{aligned} \tag{1d}
 # $$
 #
 # The first sum is over the lines that start at $n$, and the second over those that end there. This is
@@ -91,7 +94,8 @@ incidence
 
 # %% [markdown]
 # Read down the column of bus 2: line 1 ends there, and lines 2 and 6 start there. Multiply that column by
-# the flows, and you have the left side of (1d). So the first law is
+# the lines' flows and add up. You get the flows on lines 2 and 6 minus the flow on line 1, which is the left side
+# of (1d) for bus 2. Doing so for every column at once is a product with the transpose of $A$. So the first law is
 # $A^\top \mathbf{f} = \mathbf{p} - \mathbf{d}$, where a bold letter is a vector.
 #
 # ## The second law: power runs downhill
@@ -128,8 +132,9 @@ plt.show()
 # a resistance does. A line twice as long has twice the reactance, and carries half as much for the same
 # drop. The rating plays no part in (1c): a line does not refuse power when it is full.
 #
-# Data files give reactances **{term}`per unit`**, that is, as multiples of a base value. On the usual base,
-# a line of reactance $X$ carries $100 / X$ MW per radian of drop. We count in degrees.
+# Data files give a reactance not in ohms but **{term}`per unit`**, that is, as a multiple of an agreed base value.
+# All we need from this is one conversion. With the usual base, a line of reactance $X$ carries $100 / X$ MW for
+# each radian of drop. This book measures angles in degrees, so we multiply that by $\pi / 180$.
 
 # %%
 b = 100 / lines.reactance * np.pi / 180
@@ -163,7 +168,8 @@ print(f"line 1: reactance {lines.reactance[1]}, so {b[1]:.2f} MW per degree")
 #
 # Once we say who generates, what are the flows?
 #
-# A *row* of $A$ times the angles is the drop along that line. So (1c) reads
+# Look at a *row* of $A$. That of line 1 has $+1$ at bus 1 and $-1$ at bus 2, so the row times the angles is
+# $\theta_1 - \theta_2$, the drop along the line. For all lines at once, (1c) therefore reads
 # $\mathbf{f} = B A \boldsymbol{\theta}$, where $B$ has the susceptances on its diagonal. Put that into the
 # first law, and only the angles are left as unknowns:
 #
@@ -182,9 +188,12 @@ laplacian.round(1)
 # You can read it off the picture. An entry on the diagonal is the sum of the susceptances at that bus. Any
 # other is minus the susceptance between two buses, or zero if no line joins them.
 #
-# Rounding aside, each row adds up to zero, since equal heights move no power. So $L$ has no inverse, and this is where (1h)
-# comes in. We strike out the row and the column of bus 1. Its angle is zero, and it makes whatever the
-# others take. Let no other generator run, and solve for the other angles.
+# We would like to solve this system for the angles, but it has many solutions: adding the same amount to every
+# angle changes no flow. (You can see that in $L$. Apart from rounding, each of its rows adds up to zero.)
+#
+# Equation (1h) picks one solution. It sets $\theta_1 = 0$, so the column of bus 1 drops out. We drop the row of bus 1
+# too, and let its generator make whatever the other buses need. Four equations in four angles are left. We solve them
+# for the plan that we began with, in which no other generator runs.
 
 # %%
 others = buses.index.drop(1)
@@ -238,8 +247,9 @@ flow = model.add_variables(-lines.rating, lines.rating, name="flow")
 angle = model.add_variables(coords=[buses.index], name="angle")
 
 # %% [markdown]
-# The first law needs to know which generator is at which bus. That is one more table of ones and zeros. The
-# generators, `units` in the code, have their own numbers: 1, 2 and 3 stand at buses 1, 3 and 4.
+# The first law needs to know which generator is at which bus. The generators, `units` in the code, have numbers
+# of their own: generators 1, 2 and 3 stand at buses 1, 3 and 4. The table `located` has a row per generator, with a 1 in
+# the column of its bus. So `output @ located` is the power made at each bus.
 
 # %%
 located = pd.DataFrame(0, units.index, buses.index)
@@ -250,9 +260,12 @@ made, sent = output @ located, flow @ incidence
 model.add_constraints(made - sent == buses.demand, name="balance")  # (1d)
 
 # %% [markdown]
-# There is a row per bus. That of bus 2 says that what comes in on line 1, less what goes out on lines 2 and
-# 6, meets its load. The second law has a row per line. Since `@` sums over the shared dimension,
-# `flow @ incidence` was $A^\top \mathbf{f}$, and `angle @ incidence` is $A \boldsymbol{\theta}$.
+# There is a row per bus. That of bus 2 says that what comes in on line 1, minus what goes out on lines 2 and
+# 6, meets its load.
+#
+# The second law uses the same table `incidence`, the other way round. In linopy, `@` adds over the dimension that
+# its two sides share. Above, `flow @ incidence` added over the lines, and gave $A^\top \mathbf{f}$. Now
+# `angle @ incidence` adds over the buses, and gives $A \boldsymbol{\theta}$, the drop along each line.
 
 # %%
 model.add_constraints(flow == (angle @ incidence) * b, name="downhill")  # (1c)
@@ -301,11 +314,18 @@ prices = model.constraints["balance"].dual.to_series()
 prices.round().to_frame("price ($/MWh)").T
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+one_more = otslib.dcopf(network.with_demand({5: buses.demand[5] + 1}))
+moves = (one_more.dispatch - result.dispatch).round(6)
+assert moves[1] == moves[2] == -1 and np.isclose(moves @ units.cost, prices[5])
 Markdown(rf"""
-With no full line, every bus would pay the same. Here each generator has room to make more, so its bus pays its price.
-Buses 2 and 5 pay {prices[5]:.0f} \$/MWh, although the dearest generator asks only {units.cost.max():.0f}.
-To reach them without overloading a line, cheaper generators must step *down* while the dear one steps up by
-more than a megawatt ({{ref}}`ex-price`). Such differences in price show that the network is in the way.
+If no line were full, every bus would have the same price. Here the prices differ. At buses 1, 3 and 4 the local
+generator has room to make one more megawatt, so the nodal price is that generator's price.
+
+At buses 2 and 5 it is {prices[5]:.0f} \$/MWh, although the most expensive generator asks only {units.cost.max():.0f}. How can that be?
+Take bus 5. Whichever single generator sent it one more megawatt, a part of that would flow over a line that is
+already full. The cheapest way round is for the generator at bus 4 to make {moves[3]:.0f} MW more, while the two cheaper ones each make
+{-moves[1]:.0f} MW *less*. Their effects on the full lines then cancel, and the cost rises by
+{moves[3]:.0f} × {units.cost[3]:.0f} − {units.cost[2]:.0f} − {units.cost[1]:.0f} = {prices[5]:.0f} \$/h.
 """)
 
 # %% [markdown]
@@ -323,8 +343,8 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 Markdown(rf"""
 Just {len(large_result.congested)} of its {len(large.lines)} lines are congested, and the cost is
-{large_result.cost:,.2f} \$/h. Its generators' prices are far below those of real fuel, so read its costs as
-relative.
+{large_result.cost:,.2f} \$/h. Its generators' prices are far below those of real fuel, so use its costs only to
+compare one answer with another.
 """)
 
 # %% [markdown]
@@ -333,7 +353,7 @@ relative.
 # - Power balances at each bus, and runs downhill in angle. These are Kirchhoff's two laws.
 # - Flows are not chosen. They follow from the dispatch, through the angles.
 # - The cheapest dispatch is a linear program, the DC-OPF.
-# - A few full lines can force dear generators to run while other lines stand idle.
+# - A few full lines can force expensive generators to run while other lines stand idle.
 #
 # ## Exercises
 
@@ -377,8 +397,8 @@ print(f"at most {40 / direct:.0f} MW can be sent")
 # :class: dropdown
 # ```
 #
-# It does. Each row of changes adds up to one megawatt. Weigh it by the generators' prices, and you get the
-# nodal price.
+# It does. Each row of the table shows how the three outputs change, in MW, and adds up to one. Multiply each change by
+# that generator's price and add up, and you get the nodal price.
 
 # %%
 changes = {}
@@ -405,8 +425,9 @@ pd.DataFrame(changes).T.round(2) + 0  # adding 0 turns -0.0 into 0.0
 # :class: dropdown
 # ```
 #
-# What is left lets power take any route within the ratings. Whichever lines are switched off, the
-# flows that remain are one such routing. So this cost is a lower bound for all of the next chapter.
+# Without (1c), power may take any route, as long as it balances at each bus and keeps within the ratings. The flows
+# of a grid with some lines switched off meet both conditions: they are simply zero on those lines. So this model
+# allows every such grid's flows, and its optimum cannot cost more than any of them.
 
 # %%
 transport = otslib.dcopf_model(network)
