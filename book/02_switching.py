@@ -45,9 +45,13 @@ plots.use_style()
 # **{term}`closed`** line is in use, and an **{term}`open`** line carries nothing. (A road is the other way
 # round.)
 #
-# A closed line offers a route, but it also ties the angles at its ends together. By (1c), the drop along it
-# can be no more than its rating over its susceptance. Every other route between those two buses has the same
-# drop, so a weak line holds them all back. Opening it gives up the route, and cuts the tie.
+# A closed line offers a route, but it also ties the angles at its ends together. By (1c), its flow is its
+# susceptance times the drop in angle. The flow may not exceed the rating, so the drop may not exceed the rating divided by
+# the susceptance.
+#
+# Every other route between the same two buses has the same drop, and it is the drop that drives their flows. So once
+# a line with a low rating is full, the other routes can carry no more either, however much room they have. Opening
+# that line loses its own flow, but lets the drop grow.
 #
 # Here is the last chapter's dispatch again. With all lines closed, line 5 is full, while the other two lines
 # from the cheap generator are half empty. Which line would you open?
@@ -69,7 +73,7 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 before, after = (r.angles[1] - r.angles[5] for r in (all_closed, one_open))
 Markdown(rf"""
-Line 5 had held the drop from bus 1 to bus 5 to {before:.1f}°. Now that drop is {after:.1f}°, and the steeper
+Line 5 had held the drop from bus 1 to bus 5 to {before:.1f}°. With the line open, the drop grows to {after:.1f}°, and the steeper
 hill drives more power down the other lines. The cheap generator rises from {all_closed.dispatch[1]:.0f} to
 {one_open.dispatch[1]:.0f} MW, and the cost falls from {all_closed.cost:,.0f} to {one_open.cost:,.0f} \$/h.
 Nothing was built. Road planners know a similar effect as Braess's paradox: barring a road can speed up the
@@ -79,7 +83,7 @@ traffic.
 # %% [markdown]
 # ## The switching problem
 #
-# Which lines should be open? An answer to that is a **{term}`topology`**.
+# Which lines should be open? A choice of open lines is called a **{term}`topology`**.
 #
 # The paper lets only some lines open, the set $\mathcal{L}_S$ of
 # **{term}`switchable <switchable line>`** lines. The others are **{term}`fixed <fixed line>`**: they stay
@@ -113,11 +117,13 @@ plt.show()
 #
 # The term $b_{nm}(\theta_n - \theta_m)$ will be with us for the whole book, so we give it a name. It is the
 # line's **{term}`pull`**: the flow that the angles would drive through it. A closed line carries its pull.
-# An open line has a pull too, but carries nothing.
+# An open line has a pull too, since the angles at its ends still differ, but it carries nothing.
 #
-# Equation (1b) multiplies the pull by a variable, so (1) is no linear program. But for a given topology,
-# with $x$ as plain numbers, it is one. We take the DC-OPF, and replace (1c), which `otslib` calls
-# `fixed_flow`, by (1b). A fixed line is one whose $x$ is always 1.
+# Equation (1b) multiplies one variable, the switch, by others, the angles. So (1) is not a linear program. But if we
+# choose the topology beforehand, each $x$ is a plain number, and a linear program is left.
+#
+# The function `cost_of` below solves that program. It starts from the DC-OPF, removes (1c), which `otslib` calls
+# `fixed_flow`, and adds (1b) in its place. The fixed lines need no special treatment: their $x$ is always 1.
 
 # %%
 lines = network.lines
@@ -144,7 +150,7 @@ assert np.isclose(cost_of([5]), one_open.cost)
 # %% [markdown]
 # ## Trying everything
 #
-# Four switches have $2^4 = 16$ settings, so we can price every topology. This is **{term}`enumeration`**.
+# Four switches have $2^4 = 16$ settings, so we can work out the cost of every topology. This is **{term}`enumeration`**.
 # `otslib.solve` finds the optimum in a cleverer way, which this book will build up, and the two must agree.
 
 # %%
@@ -175,13 +181,14 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 Markdown(rf"""
 The best topology opens lines {best[0]} and {best[1]}. It costs {costs[best]:,.0f} \$/h, a {{term}}`saving` of
-{result.saving:.0%} against all lines closed. It does *not* open line 5, the best line to open alone. And line
-{best[1]} saves {costs[()] - costs[best[1:]]:.0f} \$/h when it opens alone, but
-{costs[best[:1]] - costs[best]:.0f} \$/h once line {best[0]} is open. Lines help in combination, which is what
-makes the problem hard.
+{result.saving:.0%} against all lines closed.
+
+Notice that it does *not* open line 5, although that is the best line to open alone. Notice too that what a line saves
+depends on the others. Opening line {best[1]} alone saves {costs[()] - costs[best[1:]]:.0f} \$/h. Opening it when line {best[0]} is already open saves
+{costs[best[:1]] - costs[best]:.0f} \$/h. So we cannot judge the lines one at a time, and that is what makes the problem hard.
 """)
 
-# %% mystnb={"figure": {"caption": "The optimal topology. Bus 2 now hangs on line 1 alone. That line is in no loop, so the voltage law no longer ties its flow to the others.", "name": "switching-4"}, "image": {"alt": "The five-bus network with lines 2 and 6 open, and lines 1, 3 and 5 at their ratings."}}
+# %% mystnb={"figure": {"caption": "The optimal topology. Line 1 is now the only closed line at bus 2. That line is in no loop, so the voltage law no longer ties its flow to the others.", "name": "switching-4"}, "image": {"alt": "The five-bus network with lines 2 and 6 open, and lines 1, 3 and 5 at their ratings."}}
 plots.draw_network(result)
 plt.show()
 
@@ -227,8 +234,9 @@ enumeration would take {years / 1e9:.0f} billion years.
 
 # %% [markdown]
 # Nor should we hope for a method that is always fast. The problem is **{term}`NP-hard`**
-# {cite:p}`kocuk2016cycle`: such a method would also crack a large family of problems that have resisted all
-# attempts. The next chapters build one that is often fast enough. To get a feel for the task first,
+# {cite:p}`kocuk2016cycle`. That means that a method which is fast on every instance would also quickly solve a large
+# family of other problems, such as the travelling salesman's. Nobody has found one in decades of trying. The next
+# chapters build a method that is *often* fast enough. To get a feel for the task first,
 # [try to beat the solver](beat_the_solver.md) on this network by hand.
 #
 # ## What to remember
@@ -277,9 +285,10 @@ print(f"direct line open: {detour} MW")
 # :class: dropdown
 # ```
 #
-# A constraint that does not bind can be dropped from a linear program without changing its optimum.
-# With no ratings, any dispatch that meets the total demand is feasible, so the DC-OPF already has the
-# cheapest of those. Every topology must meet the total demand too.
+# If no line is full, no rating affects the optimum, so we can remove all ratings from the linear program and
+# its cost stays the same. Without ratings, the grid can deliver any dispatch that adds up to the total demand. So the
+# DC-OPF has already found the cheapest of all such dispatches. The dispatch of any other topology also adds up to the
+# total demand, so it cannot be cheaper.
 
 # %%
 strong = network.lines.assign(rating=10 * network.lines.rating)
@@ -295,7 +304,7 @@ print(f"saving: {otslib.solve(easy).saving:.1%}")
 # :label: ex-bad-switch
 #
 # Of all topologies of the five-bus instance, how many are cheaper than all lines closed, and how many
-# are dearer? How much does the worst one lose?
+# are more expensive? How much does the worst one lose?
 # ```
 
 # %% [markdown]
