@@ -46,9 +46,10 @@ network = instance.network
 # A {term}`valid` big-M must cover the largest {term}`pull` on the open line, in any topology. The line itself
 # no longer holds its ends together. But other lines do.
 #
-# Across a closed line from $i$ to $j$ the angle drops by $f_{ij}/b_{ij}$, which is at most
-# $F_{ij}/b_{ij}$. Call that the line's **{term}`span`**. Think of each closed line as a rope of that length
-# between two heights: the ends of a chain of ropes can be no further apart than the chain is long.
+# Across a closed line from $i$ to $j$ the angle drops by $f_{ij}/b_{ij}$, by (1c). The flow is at most the
+# capacity, so the drop is at most $F_{ij}/b_{ij}$. Call that largest drop the line's **{term}`span`**. Think of each
+# bus as a climber on the hill of angles, and of each closed line as a rope as long as its span. Two climbers who are
+# linked by a chain of ropes can differ in height by no more than the length of the chain.
 #
 # Fixed lines are closed in every topology. So walk along fixed lines from one end of the open line to the
 # other, and add up the spans. That bounds the drop, and multiplying by $b_{nm}$ turns a drop into a pull. Any
@@ -71,7 +72,7 @@ network = instance.network
 # ```{prf:proof}
 # Along the path the angles in between cancel:
 # $\theta_n - \theta_m = \sum (\theta_i - \theta_j) = \sum f_{ij}/b_{ij}$, by (1c). By (1g) each term
-# is at most $F_{ij}/b_{ij}$. Multiply by $b_{nm}$. The way back is alike.
+# is at most $F_{ij}/b_{ij}$. Multiply by $b_{nm}$. The backward big-M follows in the same way, along the path from $m$ to $n$.
 # ```
 #
 # This is the method of {cite:t}`fattahi2019bound`, and the benchmark that the paper sets out to beat. The
@@ -132,7 +133,7 @@ bounds
 #
 # Valid is not the same as small. How much of that big-M is really needed?
 #
-# The sum supposes that every line on the path is full, all in the same direction, at once. The loads
+# The sum in (5) is the pull that we would get if every line on the path were full, all in the same direction, at once. The loads
 # and generators may not allow that. The smallest valid big-M is the largest pull that really occurs:
 #
 # $$
@@ -142,9 +143,12 @@ bounds
 # \end{align*}
 # $$
 #
-# over all {term}`operating points <operating point>` with $x_{nm} = 0$. This is a switching problem itself,
-# and {term}`NP-hard` too {cite:p}`fattahi2019bound`. On five buses we can enumerate. For one topology, take its
-# DC-OPF, and maximise a pull in place of minimising the cost.
+# The maximum is taken over all {term}`operating points <operating point>` in which our line is open, $x_{nm} = 0$. The
+# other switches may be in any position. So (4) is a switching problem itself, and {term}`NP-hard` too
+# {cite:p}`fattahi2019bound`.
+#
+# On five buses we can solve it by trying every topology. For one topology, we take its DC-OPF, and replace the
+# objective: we maximise the pull on an open line, where the DC-OPF minimises the cost.
 
 
 # %%
@@ -189,13 +193,15 @@ assert np.isclose(exact.big_m.forward[5], bounds.big_m.forward[5])
 share = otslib.relative_ranges(exact, bounds).delta_m.mean()
 Markdown(rf"""
 On average the exact ranges are only {share:.0f}% as wide. They are also lopsided, because power mostly
-runs one way, from the generators to the loads. Shortest paths know nothing of either.
-Yet a path *can* fill up: the forward big-M of line 5 is {exact.big_m.forward[5]:.0f} MW by both methods.
+runs one way, from the generators to the loads. Equation (5) cannot see this, since it uses neither the generators
+nor the loads. Sometimes it is exact all the same. The path round line 5 really can be full from end to end, so its forward big-M is
+{exact.big_m.forward[5]:.0f} MW by both methods.
 """)
 
 # %% [markdown]
 # `otslib.check_bounds` does this search for any bounds that you bring. If one is too small, it names a
-# topology in which the bound cuts off an operating point. The exact big-Ms pass, and one megawatt less fails.
+# topology in which the bound cuts off an operating point. The exact big-Ms pass this check. If we take one megawatt
+# off one of them, it fails.
 
 # %%
 print(otslib.check_bounds(instance, exact))
@@ -217,18 +223,18 @@ except otslib.InputError as error:
     print(error)
 
 # %% [markdown]
-# The trouble goes deeper than the method. Opening lines could then cut off an **{term}`island`**: a group of
+# No other method could find a big-M here either. Opening lines could cut off an **{term}`island`**: a group of
 # buses with no closed line to the rest. If the island can serve its own load, all its angles can rise together
-# without changing any flow. The pull on the lines to it has no limit, so even (4) has no answer.
+# without changing any flow. The pull on the open lines that lead to it then has no limit, so even (4) has no answer.
 #
 # The fixed lines need not be a tree. Loops among them only offer more paths. [](11_all_lines.ipynb) does
-# without fixed lines altogether, at a price.
+# without fixed lines altogether. It has to forbid islands in another way, and its big-Ms are much larger.
 #
 # ## The 118-bus network
 #
 # In a random spanning tree, the way round a line can be very long.
 
-# %% mystnb={"figure": {"caption": "The way round a switchable line that takes the most lines, in one random instance. The dotted line between its two ends is the one that it replaces.", "name": "shortest-paths-3"}, "image": {"alt": "The 118-bus network with a long, winding path of fixed lines highlighted."}}
+# %% mystnb={"figure": {"caption": "The longest way round a switchable line in one random instance, counted in lines. The switchable line itself is the dotted one that joins the two ends of the green path.", "name": "shortest-paths-3"}, "image": {"alt": "The 118-bus network with a long, winding path of fixed lines highlighted."}}
 large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
 paths = {line: shortest_path(large, line)[0] for line in large.switchable}
 longest = max(paths, key=lambda line: len(paths[line]))
@@ -254,8 +260,9 @@ line has a big-M of {ratio.median():.1f} times its rating.
 #
 # ## What to remember
 #
-# - The spans along a path of fixed lines add up to a valid big-M, at the price of a shortest path.
-# - The exact big-M can be much smaller and differs by direction, but it is as hard as OTS itself.
+# - The spans along a path of fixed lines, times the line's susceptance, give a valid big-M. Finding the shortest
+#   such path is quick.
+# - The exact big-M can be much smaller and differs by direction, but finding it is as hard as OTS itself.
 # - Without a connected set of fixed lines there is no such path.
 #
 # ## Exercises
@@ -296,7 +303,7 @@ for line in (3, 6):
 # :class: dropdown
 # ```
 #
-# An open line has no span, and any switchable line may be open at the same time as line 2. Once line
+# An open line does not limit the drop between its ends, and any switchable line may be open at the same time as line 2. Once line
 # 5 is fixed it can be used, and each big-M stays or falls.
 
 # %%
@@ -312,8 +319,8 @@ pd.DataFrame({"before": bounds.big_m.forward, "after": after}).dropna().round()
 # ```{exercise} The choice of tree
 # :label: ex-tree
 #
-# `otslib.Instance(network)` fixes a spanning tree of the highest ratings, and among equals of the
-# least reactance. Compare its big-Ms on the 118-bus network with those of five random trees.
+# If you name no switchable lines, `otslib.Instance(network)` chooses the fixed tree itself. It prefers lines with
+# high ratings, and among those of equal rating, lines with low reactance. Compare its big-Ms on the 118-bus network with those of five random trees.
 # ```
 
 # %% [markdown]
