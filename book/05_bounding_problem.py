@@ -42,19 +42,21 @@ first = otslib.shortest_path_bounds(instance)  # F⁰ and M⁰
 # Shortest paths are quick and loose. The exact big-M (4) is tight and hard. What lies between?
 #
 # Problem (4) asks for the largest {term}`pull` on an open line. It is hard because of its binary
-# switches, so let them be fractional. A maximum over more points can only be larger. That is the safe
-# side for a big-M, and what is left is a linear program.
+# switches. So we do as in [](03_big_m.ipynb), and let each switch take any value from 0 to 1. What is left is a linear
+# program. It allows every point that (4) allows, and more, so its maximum is at least that of (4). The big-M
+# that it gives may be larger than needed, but it is never too small.
 #
 # Its constraints are those of the MILP (3), with the capacities $\mathbf{F}$ and big-Ms $\mathbf{M}$ that
 # we have so far. The paper names them in two sets:
 #
-# - $\mathcal{R}(\mathbf{F}, \mathbf{M})$ is the grid. It holds the power balance (1d), the generator
+# - $\mathcal{R}(\mathbf{F}, \mathbf{M})$ is the set of points that obey the grid's constraints. These are the power balance (1d), the generator
 #   limits (1e) and the reference angle (1h), with (1c) and (1g) on the fixed lines, and (1f) and (2) on
 #   the switchable ones.
-# - $\mathcal{X}^0_{nm}$ is the switches. Each lies anywhere from 0 to 1, but $x_{nm} = 0$: our line is
+# - $\mathcal{X}^0_{nm}$ is the set of allowed switch settings. Each switch lies anywhere from 0 to 1, but $x_{nm} = 0$: our line is
 #   held open.
 #
-# The **{term}`bounding problems <bounding problem>`** push the line's pull as far as these allow, each way:
+# The **{term}`bounding problems <bounding problem>`** maximise the line's pull over the points that lie in both
+# sets, once in each direction:
 #
 # $$
 # \begin{align*}
@@ -63,8 +65,8 @@ first = otslib.shortest_path_bounds(instance)  # F⁰ and M⁰
 # \end{align*}
 # $$
 #
-# It looks circular, since big-Ms go in and big-Ms come out. But it is sound, and shortest paths give us
-# valid ones to start from.
+# This looks circular, since the set $\mathcal{R}$ needs big-Ms, and big-Ms are what we are looking for. But we already
+# have valid ones, from shortest paths. We put those in, and get smaller ones out.
 #
 # ```{prf:proposition}
 # :label: prop-bm
@@ -120,19 +122,20 @@ pd.DataFrame(three_ways, ["forward", "backward"]).T.round(1)
 exact_forward, exact_backward = three_ways["exact (4)"]
 assert np.isclose(forward, exact_forward) and backward > exact_backward + 0.1
 Markdown(rf"""
-The linear program is exact forward, and {backward - exact_backward:.0f} MW too large backward. It beats the
-shortest path because it knows where the loads and generators are.
+In the forward direction the linear program finds the exact big-M. Backward, it is {backward - exact_backward:.0f} MW above the exact one. It beats the
+shortest path because its constraints include the loads and the generators.
 
 That is also why the two directions differ. Line 2 runs from bus 2, a load, to bus 3, a generator. Power runs
-downhill, so loads tend to lie low and generators high. It is hard to lift bus 2 above bus 3, and easy to do the
-opposite. With one big-M for both directions, we would have to keep the larger, {backward:.0f} MW.
+downhill, so loads tend to lie low and generators high. A forward pull needs bus 2 to lie above bus 3, so it stays small. A backward pull needs bus 3
+above bus 2, and can be large. With one big-M for both directions, we would have to keep the larger, {backward:.0f} MW.
 """)
 
 # %% [markdown]
 # ## One pass over all lines
 #
-# A **pass** solves (6) for each switchable line in turn. Each new big-M can shrink the region of the
-# next problem, so we use it at once.
+# A **pass** solves (6) for each switchable line in turn. The set $\mathcal{R}$ contains the big-Ms of
+# *all* lines. So a smaller big-M for line 2 leaves less room to cheat in the problem of line 3, and can lower that line's big-M
+# too. To gain from this, we write each new big-M into the table before we go on to the next line.
 
 # %%
 big_m = first.big_m.copy()
@@ -144,10 +147,10 @@ _, tightened = otslib.tighten(instance, "BT-OC", iterations=1)
 assert np.allclose(big_m, tightened.big_m, atol=0.01)
 
 # %% [markdown]
-# The paper calls this **BT-OC**: bound tightening, original capacities. `otslib.tighten` returns the
-# bounds before and after. It rounds each one up to the next kilowatt or so, lest a rounding error cut off
-# a feasible point. And it is far faster than our loop, for it builds the linear program only once. Each
-# solve then starts where the last one ended, which is called a **{term}`warm start`**.
+# The paper calls this **BT-OC**: bound tightening, original capacities. `otslib.tighten` makes the same pass, and returns the
+# bounds before and after it. It differs from our loop in two ways. It rounds each bound up by about a kilowatt, so that a
+# rounding error cannot make one too small. And it is far faster, because it builds the linear program only once,
+# and starts each solve from the solution of the one before. That is called a **{term}`warm start`**.
 
 # %% mystnb={"figure": {"caption": "One pass of bounding problems. Each bar covers the pulls that the model allows on the line when it is open.", "name": "bounding-problem-1"}, "image": {"alt": "Horizontal bars for four lines. The bars from the bounding problems lie inside the shortest-path bars and are lopsided."}}
 plots.big_m_ranges(
@@ -161,8 +164,8 @@ plt.show()
 # Can one number say how much we have gained?
 #
 # A bar in the picture is the line's {term}`range`, from $-M_{mn}$ to $M_{nm}$. Shortest paths gave it
-# the width $2 M^0_{nm}$. Take the percentage of that which is left, and then its mean over the switchable
-# lines. Smaller is tighter.
+# the width $2 M^0_{nm}$. The paper gives the new width as a percentage of that, $\delta^M_{nm}$. The mean of
+# these percentages over the switchable lines is $\Delta^M$. So 100% means no gain, and smaller is tighter.
 #
 # $$
 # \delta^M_{nm} = 100\, \frac{M_{nm} + M_{mn}}{2 M^0_{nm}} \tag{10}
@@ -177,15 +180,16 @@ delta = 100 * (big_m.forward + big_m.backward) / (2 * first.big_m.forward)
 
 library = otslib.relative_ranges(tightened, first).delta_m.dropna()
 assert np.allclose(delta, library, atol=0.01)
-print(f"ΔM = {delta.mean():.0f}%")
+print(f"line 2: {big_m.loc[2].sum():.0f} of {first.big_m.loc[2].sum():.0f} MW")
+print(f"δM of line 2 = {delta[2]:.0f}%, ΔM = {delta.mean():.0f}%")
 
 # %% [markdown]
 # ## The 118-bus network
 #
 # On a larger network, two things can happen that our loop did not meet.
 #
-# - **A maximum is negative.** The pull on the open line then always points the other way. We take zero
-#   for that big-M. Zero is above the maximum, so it is valid too.
+# - **A maximum is negative.** Say that the largest forward pull is −20 MW. Then the open line is always pulled
+#   backward, by 20 MW or more. We take zero as its forward big-M. Zero is above the maximum, so it is valid too.
 # - **The problem is infeasible.** Then the demand cannot be served with this line open. Any big-M is
 #   valid for a line that never opens, and we take zero both ways.
 #
@@ -224,15 +228,15 @@ The points at zero are those two cases. The {(zeros == 1).sum()} triangles had a
 The cross is lines {stuck}, whose problems were infeasible.
 
 In all, one pass over the {len(shares)} switchable lines brings $\Delta^M$ to {shares.mean(axis=None):.0f}%. Yet these
-big-Ms still guard against operating points that nobody would choose, such as the dearest generators running flat
-out. The next chapter rules those out, with one more constraint.
+big-Ms still allow for operating points that nobody would choose, such as those with the most expensive generators at full
+output. The next chapter rules those out, with one more constraint.
 """)
 
 # %% [markdown]
 # ## What to remember
 #
 # - Maximising the pull over the relaxation gives a valid big-M, by one linear program.
-# - The two directions get different values, and each new value can help the next.
+# - The two directions get different values, and a smaller big-M on one line can lower those of the others.
 # - $\Delta^M$ is the mean range that is left, in percent of the shortest-path range.
 #
 # ## Exercises
@@ -241,7 +245,7 @@ out. The next chapter rules those out, with one more constraint.
 # ```{exercise} The price of symmetry
 # :label: ex-symmetric
 #
-# Make the tightened big-Ms of the 118-bus instance symmetric, and keep them valid. What is $\Delta^M$ then?
+# Suppose that each line of the 118-bus instance had to use one valid big-M for both directions. What is $\Delta^M$ then?
 # ```
 
 # %% [markdown]
@@ -271,7 +275,8 @@ print(f"symmetric  {shares.max(axis=1).mean():.0f}%")
 # :class: dropdown
 # ```
 #
-# No. By the second half of {prf:ref}`prop-bm` a big-M never grows, so the start must be valid. Here is the
+# No. By {prf:ref}`prop-bm`, a big-M that comes out of (6) is never larger than the one that went in. So one that
+# starts too small stays too small. Here is the
 # backward big-M of line 2, which ends below its exact value.
 
 # %%
