@@ -38,12 +38,13 @@ network = instance.network
 first = otslib.shortest_path_bounds(instance)
 
 # %% [markdown]
-# ## Forget the dear points
+# ## Forget the expensive points
 #
 # Must a big-M allow for *every* feasible operating point?
 #
 # We only want the cheapest. Suppose we know that it costs at most $\overline{C}$, the
-# **{term}`cost cap`**. Then no dearer dispatch can be the answer, and we may keep to the set
+# **{term}`cost cap`**. Then a dispatch that costs more cannot be the answer, and it does no harm if our big-Ms
+# cut it off. They need to hold only for the dispatches in the set
 #
 # $$
 # \mathcal{C} = \Big\{ \mathbf{p} : \sum_n c_n\, p_n \le \overline{C} \Big\}
@@ -67,18 +68,22 @@ first = otslib.shortest_path_bounds(instance)
 # ```
 #
 # ```{prf:proof}
-# Take an optimal point of (1). It lies in $\mathcal{C}$, and it satisfies the first bounds, which are
-# valid. Suppose that it satisfies the bounds so far, and we solve (7) for one more line. If the point has
-# that line closed, the line's big-Ms do not touch it. If it has the line open, it is feasible in (7), so
-# its pull is at most the maximum. Either way it satisfies the new bounds, and by induction it is feasible
-# in the last MILP.
+# Take an optimal point of (1). We show that no step of the tightening cuts it off. It costs at most $\overline{C}$, so it
+# lies in $\mathcal{C}$. It satisfies the shortest-path big-Ms, since those are valid.
 #
-# And whatever the big-Ms, each feasible point of (3) is feasible in (1). So nothing cheaper has appeared.
+# Now suppose that it satisfies the big-Ms so far, and we solve (7) for one more line. If that line is closed at our point,
+# its big-Ms drop out of (2), so their values do not matter. If it is open, our point is one of those over which (7)
+# maximises, so its pull is at most the new big-M. Either way the point survives this step. So it survives them all,
+# and is feasible in the last MILP.
+#
+# Could that MILP have a cheaper point? No: whatever the big-Ms, each feasible point of (3) is also feasible in (1).
 # ```
 #
-# The cap goes into the bounding problems only. The MILP (3) gets the new big-Ms, and no cap. The code is
-# the last chapter's, with one new line. The relaxed MILP comes with the cost as its
-# objective, so `model.objective.expression` is $\sum_n c_n p_n$. We cap it before we replace it.
+# The cap goes into the bounding problems only. The MILP (3) gets the new big-Ms, and no cap.
+#
+# The code is the last chapter's, with one new line. The model that `otslib.ots_model` returns has the cost as its
+# objective, so `model.objective.expression` is $\sum_n c_n p_n$. We use that expression to write the cap, and only then
+# make the pull the objective.
 
 
 # %%
@@ -112,7 +117,7 @@ print(f"forward {forward:.1f} MW, backward {backward:.1f} MW")
 # How can we know that the optimum costs at most $\overline{C}$, before we have found it? Here are four
 # ways, from the loosest to the tightest.
 #
-# **Naive.** Nothing costs more than serving the load with the dearest generators:
+# **Naive.** Nothing costs more than serving the load with the most expensive generators:
 #
 # $$
 # \begin{align*}
@@ -122,7 +127,8 @@ print(f"forward {forward:.1f} MW, backward {backward:.1f} MW")
 # $$
 #
 # We add the generator limits (1e), which the paper's text implies. Every dispatch meets this cap, so it
-# cuts off nothing. It is the paper's control experiment, marked **-N** in a method's name.
+# cuts off nothing, and (7) gives the same big-Ms as (6). The paper uses it to show what its methods do *without* a real
+# cap, and marks those methods **-N**.
 #
 # **All closed.** The optimum costs no more than any feasible topology does. The obvious one to try opens
 # no line.
@@ -148,8 +154,8 @@ def greedy():
 assert np.isclose(greedy(), otslib.greedy(instance).cost)
 
 # %% [markdown]
-# **The optimum itself** is the best cap there is. It is of no use in practice, but it shows the limit
-# of the idea.
+# **The optimum itself** is the best cap there is. We never know it in advance, but it shows the most
+# that a cap could do.
 
 # %%
 caps = {
@@ -165,12 +171,15 @@ pd.Series(caps, name="cap ($/h)").round().astype(int).to_frame()
 #
 # Why should a limit on the *cost* say anything about a *pull*?
 #
-# Hold line 2 open, and take any point of the region $\mathcal{R} \cap \mathcal{X}^0_{nm}$. It has a pull
-# on that line and a cost, so we can draw it as a dot. All such dots together fill the shape below. A cap
-# is a horizontal line, and BM looks for the leftmost and the rightmost point beneath it. The rightmost pull
-# is the maximum in (7a). The leftmost, with its sign changed, is that in (7b).
+# Hold line 2 open, and take any point that its bounding problem (6) allows. That point has a pull on line 2, and it has a
+# cost. So we can draw it as a dot, with the pull across and the cost up. All such dots together fill the shape
+# below.
+#
+# A cap is a horizontal line through this picture, and only the part beneath it counts. The right end of that part is the
+# largest pull, which is the forward big-M (7a). Its left end is the most negative pull. Without its minus sign, that is the
+# backward big-M (7b).
 
-# %% mystnb={"figure": {"caption": "The region of one bounding problem, seen as cost against pull. A cap cuts off its top, and what is left is narrower.", "name": "cost-cap-region"}, "image": {"alt": "A convex polygon in the plane of pull and cost. It is wide at high costs and narrows towards its cheapest corner. Horizontal lines for the four caps cut it, and the part under the greedy cap has only negative pulls."}} tags=["hide-input", "explorer-cost-cap"]
+# %% mystnb={"figure": {"caption": "The region of one bounding problem, seen as cost against pull. A cap cuts off its top, and what is left is narrower. The problem starts from the shortest-path big-Ms of all lines.", "name": "cost-cap-region"}, "image": {"alt": "A convex polygon in the plane of pull and cost. It is wide at high costs and narrows towards its cheapest corner. Horizontal lines for the four caps cut it, and the part under the greedy cap has only negative pulls."}} tags=["hide-input", "explorer-cost-cap"]
 model = otslib.bm_model(instance, first, 2, "forward")
 pull = model.add_variables(name="pull")
 cost = model.add_variables(name="cost")
@@ -208,13 +217,16 @@ ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 plt.show()
 
 # %% [markdown]
-# The extreme pulls are dear, for it takes an odd dispatch to produce them. The cheap points are all much
-# alike, so the shape narrows towards the bottom. Its tip lies below the optimum because this is a
-# relaxation, in which lines may be half closed.
+# The shape narrows towards the bottom. The largest pulls need unusual dispatches, in which expensive generators do
+# much of the work. The cheap dispatches all lean on the same cheap generator, so their pulls are much alike. That is
+# why a limit on the cost is also a limit on the pull.
 #
-# Now make a whole pass over the lines, as in the last chapter, under each cap.
+# The tip of the shape lies below the optimal cost. No real topology is down there, but this is a relaxation, in which
+# lines may be half closed.
+#
+# Now make a whole {term}`pass` over the lines, as in the last chapter, under each cap.
 
-# %% mystnb={"figure": {"caption": "One pass under each cap. A lower cap leaves each big-M the same or smaller.", "name": "cost-cap-1"}, "image": {"alt": "Horizontal bars for four lines under four caps. The bars shrink from the naive cap to the optimal one, and several end at zero."}}
+# %% mystnb={"figure": {"caption": "One pass under each cap, in which each line's problem uses the new big-Ms of the lines above it. A lower cap leaves each big-M the same or smaller.", "name": "cost-cap-1"}, "image": {"alt": "Horizontal bars for four lines under four caps. The bars shrink from the naive cap to the optimal one, and several end at zero."}}
 bounds = {
     name: otslib.tighten(instance, "BT-OC", iterations=1, cost_cap=cap)[-1]
     for name, cap in caps.items()
@@ -227,22 +239,31 @@ left = {
     name: otslib.relative_ranges(b, first).delta_m.mean()
     for name, b in bounds.items()
 }
+alone = capped_pulls(3, caps["all closed"])
+in_turn = bounds["all closed"].big_m.loc[3]
+assert in_turn.forward < alone[0] and in_turn.backward < alone[1]
 Markdown(rf"""
 $\Delta^M$ is {left["naive"]:.0f}% under the naive cap, {left["all closed"]:.0f}% under the all-closed
 cost, {left["greedy"]:.0f}% under the greedy one and {left["optimum"]:.0f}% under the optimum. The greedy
-topology is {caps["greedy"] / caps["optimum"] - 1:.0%} dearer than the best, and still makes a good cap.
+topology costs {caps["greedy"] / caps["optimum"] - 1:.0%} more than the best, and still makes a good cap.
+
+For lines 3, 5 and 6, these bars can be shorter than those that the live version of {{numref}}`cost-cap-region` shows for the same cap.
+That figure solves each line's problem on its own, from the shortest-path big-Ms. For line 3 under the all-closed cap, this gives
+{alone[1]:.0f} MW backward and {alone[0]:.0f} MW forward. In a pass, line 2 has been tightened first, which leaves line 3's problem
+less room. It then gives {in_turn.backward:.0f} and {in_turn.forward:.0f} MW. Both pairs are safe to use.
 """)
 
 # %% [markdown]
 # Some bars end at zero. Under the greedy cap, for example, every pull on line 2 is negative, and so is
-# the maximum in (7a). As in the last chapter, we take zero instead, which is looser and so is safe. If BM
-# is infeasible, the line cannot be open under the cap at all, and we set both its big-Ms to zero. Both
+# the maximum in (7a). As in the last chapter, we take zero instead, which is larger and so is safe. BM can also
+# be infeasible. Then every point with this line open costs more than the cap, and we set both its big-Ms to zero. Both
 # rules are ours, and [](09_reproduction.ipynb) looks at their effect.
 #
 # ## What is lost
 #
 # Capped big-Ms are *not* valid in the sense of {prf:ref}`prop-big-m`. They cut off feasible points on
-# purpose, and promise to keep only those under the cap. `otslib.check_bounds` shows both halves of that.
+# purpose, and promise to keep only those under the cap. So `otslib.check_bounds` passes them if we tell it the
+# cap, and finds a point that they cut off if we do not.
 
 # %%
 capped = bounds["greedy"]
@@ -259,39 +280,53 @@ print("With no cap:", all_points.violations[0], sep="\n")
 #
 # ## The 118-bus network
 #
-# How much does the cap buy on a larger network? We try five caps, from the greedy cost to the naive one.
+# How much does the cap buy on a larger network? We run the greedy search, and then make four passes under its cost. For
+# comparison, we make four passes under the naive cap, which is as good as having none.
 
 # %%
 large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
 search, naive = otslib.greedy(large), otslib.naive_cap(large)
 
 ranges = {}
-for cap in np.geomspace(search.cost, naive, 5):
-    before, after = otslib.tighten(large, "BT-OC", iterations=1, cost_cap=cap)
-    ranges[cap] = otslib.relative_ranges(after, before).delta_m.mean()
+for name, cap in (("naive cap", naive), ("greedy cap", search.cost)):
+    passes = otslib.tighten(large, "BT-OC", iterations=4, cost_cap=cap)
+    ranges[name] = [
+        otslib.relative_ranges(b, passes[0]).delta_m.mean() for b in passes
+    ]
 
-# %% mystnb={"figure": {"caption": "Left: the greedy search. Right: the big-M range after one pass, for caps from the greedy cost to the naive one. Neither vertical axis starts at zero.", "name": "cost-cap-2"}, "image": {"alt": "Two line plots. On the left the cost falls quickly in the first greedy steps and then levels off. On the right the big-M range rises with the cap and then levels off."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Left: the greedy search. Right: the mean big-M range after each pass, under the naive cap and under the greedy search's last cost. Neither vertical axis starts at zero.", "name": "cost-cap-2"}, "image": {"alt": "Two line plots. On the left the cost falls quickly in the first greedy steps and then levels off. On the right the big-M range soon levels off under the naive cap. Under the greedy cap it starts lower, and keeps falling."}} tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(7, 3.2))
 left.plot(search.costs, marker="o")
 left.set(xlabel="Lines opened", ylabel="Cost ($/h)")
 left.locator_params(axis="x", integer=True)
-right.plot(pd.Series(ranges), marker="o")
-right.set(xlabel="Cost cap ($/h)", ylabel="ΔM (%)")
+for (name, means), marker in zip(ranges.items(), "os", strict=True):
+    right.plot([1, 2, 3, 4], means[1:], marker=marker, label=name)
+right.set(xlabel="Passes", ylabel="ΔM (%)", xticks=[1, 2, 3, 4])
+right.legend()
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+loose, tight = np.round([ranges["naive cap"], ranges["greedy cap"]], 1)
+assert (np.diff(loose - tight) > 0).all()
 Markdown(rf"""
 The greedy search opens {len(search.opened)} lines and reaches {search.cost:,.0f} \$/h, against a naive cap
-of {naive:,.0f} \$/h. That takes $\Delta^M$ from {max(ranges.values()):.0f}% to
-{min(ranges.values()):.0f}%, which is far less of a gain than on five buses. But this is only one pass. The next
-chapter repeats it, and tightens the capacities too.
+of {naive:,.0f} \$/h. After one pass, $\Delta^M$ is {loose[1]:.1f}% under the naive cap and {tight[1]:.1f}% under the greedy one.
+After four it is {loose[4]:.1f}% and {tight[4]:.1f}%, so the greedy cap's lead has grown from {loose[1] - tight[1]:.1f} to {loose[4] - tight[4]:.1f}
+percentage points.
+
+Why does it grow? In the first pass the big-Ms are still large. The relaxation can cheat so much that even a cheap dispatch
+can go with a large pull, and the cap does not rule out such a point. Each pass leaves less room to cheat. Cost and pull are then
+tied more closely, and the cap does more in the next pass.
+
+The next chapter tightens the capacities too, and shows what the cap is worth to the solver.
 """)
 
 # %% [markdown]
 # ## What to remember
 #
 # - Bounds need to keep only the optimum, so the cost of any feasible topology can serve as a cap.
-# - The lower the cap, the tighter the bounds. The greedy heuristic gives a good cap cheaply.
+# - The lower the cap, the tighter the bounds. The greedy heuristic gives a good cap quickly, and the cap's effect grows
+#   with each pass.
 # - Capped bounds must never be reused for another demand.
 #
 # ## Exercises
@@ -308,7 +343,7 @@ chapter repeats it, and tightens the capacities too.
 # :class: dropdown
 # ```
 #
-# Run the dearest generator at its limit, and take the rest from the second dearest.
+# Run the most expensive generator at its limit, and take the rest from the second most expensive.
 
 # %%
 dearest, second = network.generators.nlargest(2, "cost").itertuples()
@@ -334,8 +369,9 @@ print(f"{by_hand:,.0f} $/h")
 # :class: dropdown
 # ```
 #
-# With a true cap, the MILP's optimum is at most the cap. Here it is above, so the cap was false, and the
-# answer is a feasible topology with no claim to be optimal. A false cap can also leave the MILP infeasible.
+# If the cap is at least the optimal cost, the MILP keeps the optimum, and so its answer costs no more than the cap. Here
+# the answer costs more, which proves that the cap was too low. The answer is still a feasible topology, but better ones may
+# have been cut off. Too low a cap can also leave the MILP with no feasible point at all.
 
 # %%
 guessed = otslib.tighten(instance, "BT-OC", 1, cost_cap=4300)[-1]
@@ -360,7 +396,8 @@ print(f"{model.objective.value:,.0f} $/h")
 # :class: dropdown
 # ```
 #
-# The solver calls both answers optimal.
+# The old bounds were made for cheap points at the old demand. They cut off the new optimum, so the first answer
+# costs more than it should. Yet the solver calls both answers optimal.
 
 # %%
 today = otslib.Instance(network.with_demand({2: 90}), instance.switchable)
