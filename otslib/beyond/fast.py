@@ -8,7 +8,7 @@ from otslib.beyond.checking import Verdict
 from otslib.beyond.dispatcher import Dispatcher
 from otslib.beyond.neighbourhoods import Effort, Neighbourhoods
 from otslib.beyond.parts import SEARCH_SHARE, Shared, greedy_heuristic, last
-from otslib.beyond.questions import EASY_STALL, Questions, Tuning
+from otslib.beyond.questions import EASY_STALL, Questions, Tuning, log_step
 from otslib.beyond.ranges import Ranges
 from otslib.clock import Clock
 from otslib.grid.bounds import Bounds
@@ -49,6 +49,7 @@ def walked_heuristic(
         return opened  # a longer search has run, or there is nothing to choose a neighbourhood from
     if not (ranges := _first_ranges(instance, shared, clock)):
         return opened
+    log_step("search", inf if shared.greedy_cost is None else shared.greedy_cost)
     search = Neighbourhoods(ranges, Dispatcher(instance.network))
     return last(opened, search.walk(opened, FIRST_WALK, clock))
 
@@ -65,6 +66,7 @@ def narrowed_bounds(
     clock = Clock(time_limit, shared.progress)
     if not (ranges := _first_ranges(instance, shared, clock)):
         return shared.first_bounds(instance, clock)
+    log_step("tighten", cost_cap)
     ranges.narrow(cost_cap, EASY_STALL, tuning.most_rounds, clock)
     shared.narrowed = ranges.bounds
     return shared.narrowed

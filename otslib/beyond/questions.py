@@ -1,5 +1,6 @@
 """FAST's proof. Is any topology under the target? Yes lowers the best cost. No lifts the bound."""
 
+import logging
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from math import inf
@@ -21,6 +22,13 @@ HARD_WALK = Effort(patience=10, real_gain=1e-4, free_lines=35, most_nodes=300)
 GAP_SHARE = 0.98  # the rest is room for rounding
 SMALLEST_GAP = 1e-5  # below it, a solver cannot tell the target from the best cost
 PREPARATION_SHARE = 0.25  # of the time left, for each walk and each tightening
+
+log = logging.getLogger(__name__)
+
+
+def log_step(step: str, best: float, lower: float = -inf) -> None:
+    """Say that a step begins. Chapter 12 draws a run from these records' arguments."""
+    log.debug("%s: best cost %.2f, lower bound %.2f", step, best, lower)
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,7 @@ class Questions:
     def _ask_plainly(self) -> Answer:
         """Minimise the cost under the target, so that one tree lives through many small gains."""
         lines, cost = self._ranges.instance.switchable, self._best.cost
+        log_step("plain question", cost, self._lower)
         reward = self._tuning.reward_share * self._gap * abs(cost) / len(lines)
         options: dict[str, float | str] = {
             "mip_max_nodes": self._tuning.easy_nodes,
@@ -101,6 +110,7 @@ class Questions:
     def _ask_steered(self) -> Answer:
         """Any objective gives the same answer. This one keeps the search near the best topology."""
         best, target, lines = self._best, self._to_beat, self._ranges.instance.switchable
+        log_step("steered question", best.cost, self._lower)
         # A low target is quick to refute, and passes over topologies that gain little.
         if self._tuning.last_step * abs(best.cost) < best.cost - self._lower < inf:
             target = min((best.cost + self._lower) / 2, target)
@@ -144,9 +154,11 @@ class Questions:
         """Search around the best topology, and narrow the ranges for the cost to beat."""
         effort, stall = (HARD_WALK, HARD_STALL) if self._is_hard else (EASY_WALK, EASY_STALL)
         if self._tuning.walks:
+            log_step("search", self._best.cost, self._lower)
             for_walk = self._clock.share(PREPARATION_SHARE)
             for opened, _ in self._neighbourhoods.walk(self._best.opened, effort, for_walk):
                 self._keep_if_best(opened)
+        log_step("tighten", self._best.cost, self._lower)
         for_ranges = self._clock.share(PREPARATION_SHARE)
         self._ranges.narrow(self._to_beat, stall, self._tuning.most_rounds, for_ranges)
         if self._ranges.is_empty:

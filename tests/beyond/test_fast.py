@@ -98,6 +98,15 @@ def test_a_hard_instance_is_bisected_and_needs_no_other_milp(monkeypatch):
     assert min(targets) < 0.99 * 5000 < result.lower_bound < 5000
 
 
+def test_the_log_gives_each_step_with_the_best_cost_and_the_bound(caplog):
+    with caplog.at_level("DEBUG", questions.log.name):
+        otslib.solve(FIVE_BUS, unaided(easy_nodes=0))
+    steps, best, lower = zip(*(record.args for record in caplog.records), strict=True)
+    assert steps[:5] == ("tighten", "plain question", "search", "tighten", "steered question")
+    assert list(best) == sorted(best, reverse=True) and best[0] == pytest.approx(6600)
+    assert list(lower) == sorted(lower) and lower[-1] < 5000
+
+
 @pytest.mark.parametrize("steered", [False, True])
 @pytest.mark.parametrize("max_open", [None, 1, 2])
 def test_the_bound_of_an_unfinished_question_is_valid(monkeypatch, max_open, steered):
