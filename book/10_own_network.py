@@ -154,7 +154,7 @@ print(fill(otslib.solve(unrated).notes[-1], 80))
 # ## Getting the topology back
 #
 # `write_switched` copies your file, and changes only the status of the opened lines. That is the eleventh number in a
-# row.
+# row. It then reads the copy and solves it, and writes nothing unless the topology and the cost are the result's.
 
 # %%
 result.write_switched("mine.m", "switched.m")
@@ -194,8 +194,8 @@ print(f"opened {result.opened_names}: {result.cost:,.0f} $/h")
 result.tables()["lines"][["name", "rating", "opened", "flow"]].round()
 
 # %% [markdown]
-# The lines keep their names. `switched` returns a copy of the network with the opened lines inactive, so PyPSA's own
-# optimisation can confirm the saving.
+# The lines keep their names, as those of a pandapower net keep their indices. `switched` returns a copy of the
+# network with the opened lines inactive, so PyPSA's own optimisation can confirm the saving.
 
 # %%
 grids = {"all closed": n.copy(), "switched": result.switched(n)}
@@ -205,6 +205,9 @@ for name, grid in grids.items():
 assert abs(grids["switched"].objective - result.cost) < 0.01
 
 # %% [markdown]
+# A PyPSA network often holds many hours, its *snapshots*. `otslib` solves one of them, which you choose with
+# `load_instance(n, snapshot=...)`. Storage then runs as if that hour were the only one, and a note says so.
+#
 # ## What the DC model missed
 #
 # Would the switched grid really work?
@@ -309,9 +312,23 @@ except otslib.InputError as error:
     print(error)
 
 # %% [markdown]
-# It also refuses non-convex costs and lines of zero reactance, and from PyPSA such things as storage and extendable
-# capacity. Separate islands are modelled, and so are lines that really carry direct current, whose flow can be chosen.
-# The notes name whatever `otslib` mends or leaves out.
+# It also refuses non-convex costs and lines of zero reactance. For a PyPSA network or a pandapower net, one message lists
+# every cause, with the code that removes it. Here we let PyPSA choose whether the gas plant runs at all, and how large
+# the wind farm is. Neither choice is part of our model.
+
+# %%
+plan = n.copy()
+plan.generators.loc["gas", "committable"] = True
+plan.generators.loc["wind", "p_nom_extendable"] = True
+try:
+    otslib.load_network(plan)
+except otslib.InputError as error:
+    print(error)
+
+# %% [markdown]
+# That code changes your network, so read it before you run it. Separate islands are modelled, and so are lines that
+# really carry direct current, whose flow can be chosen. The notes name whatever `otslib` mends or leaves out.
+# PSS/E, CGMES, UCTE and PowerModels files need [a converter](reference/formats.md#other-formats).
 #
 # ## Larger networks
 #
@@ -333,7 +350,7 @@ That is optimal among the {2 ** len(promising)} topologies of those lines, and s
 # %% [markdown]
 # ## What to remember
 #
-# - `otslib.solve` takes your network as you have it, and `switched` or `write_switched` gives it back.
+# - `otslib.solve` takes your network as you have it, and `switched` or `write_switched` gives it back, checked.
 # - Read the status and the notes before the cost. A verdict holds for the switchable lines only.
 # - The cost floor says how much any switching could save.
 # - Check a topology with an AC power flow before you believe in it.
