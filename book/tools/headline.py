@@ -11,42 +11,41 @@ BLOCK = re.compile(r"(?<=<!-- headline -->\n).*(?=<!-- end -->)", re.DOTALL)
 BEST, SLOW = "BT-RC-H(4)", "SP-OC"
 
 
-def time_result() -> str:
-    """The book's one result about time: the paper's own ratio, at the paper's limit."""
-    long = study.shipped_study("long")
-    summary, paper = study.table(long, 3), study.paper_table(3).frame
-    unsolved = summary.frame.unsolved
-    ratio, low, high = study.speed_up(long, BEST, geometric=False)
-    return (
-        f"**Times.** The paper's best method, {BEST}, is {ratio:.1f} times as fast as its baseline "
-        f"{SLOW} in mean time (95% interval {low:.1f} to {high:.1f}), on HiGHS with the paper's "
-        f"limit of {long.reached([SLOW, BEST]):,.0f} s. Of {len(summary.instances)} instances, "
-        f"{BEST} leaves {unsolved[BEST]} unsolved and {SLOW} {unsolved[SLOW]}. On Gurobi, the "
-        f"paper reports {paper.time[SLOW] / paper.time[BEST]:.1f} times, with "
-        f"{paper.unsolved[BEST]} and {paper.unsolved[SLOW]} unsolved."
-    )
-
-
 def bounds_result() -> str:
     ranges = study.table(study.shipped_study("bounds"))
     paper = study.paper_table(2).frame.combine_first(study.paper_table(1).frame)
     miss = (ranges.frame - paper)[["delta_m", "delta_l"]].abs().max(axis=None)
+    assert miss <= 3, "chapter 9 would not call this reproduced"
     return (
-        f"**Bounds.** Ours shrink as much as the paper's, to within {miss:.1f} percentage points "
-        f"for every method, in the mean of {len(ranges.instances)} instances."
+        f"**The smaller big-Ms hold up.** Averaged over {len(ranges.instances)} random problems, "
+        f"ours shrink as much as the paper's, to within {miss:.1f} percentage points."
+    )
+
+
+def time_results() -> tuple[str, str]:
+    """The book's one result about time, the paper's own ratio at its limit, and the reason."""
+    long = study.shipped_study("long")
+    ours, paper = study.table(long, 3).frame, study.paper_table(3).frame
+    ratio, low, high = study.speed_up(long, BEST, geometric=False)
+    claimed = paper.time[SLOW] / paper.time[BEST]
+    assert 1 < low < high < claimed / 2 and not ours.unsolved[SLOW], "the words below are outdated"
+    return (
+        f"**The speed-up is real, but much smaller here.** In the paper, the new method is on "
+        f"average {claimed:.1f} times as fast as an older one, on the commercial solver Gurobi. On "
+        f"the open-source solver HiGHS we measure {ratio:.1f} times (95% interval {low:.1f} to "
+        f"{high:.1f}).",
+        f"**We know where the difference lies, but not why.** In the paper, the older method fails "
+        f"to solve {paper.unsolved[SLOW]} of the problems within an hour. Here it solves every "
+        f"one. The cause may be the solver, or how the problems are drawn.",
     )
 
 
 def fast_result() -> str:
-    long = study.shipped_study("long")
-    gain = study.speed_up(long, "FAST", BEST)
-    pairs = long.by_method("status")[["FAST", BEST]].dropna()
-    left = (pairs == "time_limit").sum()
+    gain = study.speed_up(study.shipped_study("long"), "FAST", BEST, geometric=False)
     return (
-        f"**FAST**, our own exact method, is {gain.value:.1f} times as fast as {BEST} in the "
-        f"shifted geometric mean (95% interval {gain.low:.1f} to {gain.high:.1f}), over "
-        f"{len(pairs)} instances with a limit of {long.reached(['FAST', BEST]):,.0f} s. "
-        f"FAST leaves {left['FAST']} unsolved, and {BEST} {left[BEST]}."
+        f"**The idea goes further.** Our own method, FAST, also proves its answers optimal. On "
+        f"HiGHS it is on average {gain.value:.1f} times as fast as the paper's new method (95% "
+        f"interval {gain.low:.1f} to {gain.high:.1f})."
     )
 
 
@@ -57,10 +56,10 @@ def headlines() -> dict[Path, str]:
         layout = {"initial_indent": "- ", "subsequent_indent": "  ", "break_on_hyphens": False}
         return "".join(textwrap.fill(point, 100, **layout) + "\n" for point in points)
 
-    both = bounds_result(), time_result()
+    verdict = bounds_result(), *time_results()
     return {
-        ROOT / "README.md": bullets(*both, fast_result()),
-        ROOT / "book/index.md": bullets(*both),
+        ROOT / "README.md": bullets(*verdict, fast_result()),
+        ROOT / "book/index.md": bullets(*verdict),
     }
 
 
