@@ -75,7 +75,7 @@ network = instance.network
 # is at most $F_{ij}/b_{ij}$. Multiply by $b_{nm}$. The backward big-M follows in the same way, along the path from $m$ to $n$.
 # ```
 #
-# This is the method of {cite:t}`fattahi2019bound`, and the benchmark that the paper sets out to beat. The
+# This is the method of {cite:t}`fattahi2019bound`, and the *baseline* that the paper sets out to beat. The
 # paper calls it **SP-OC**: shortest paths, original capacities. The original capacities are the ratings,
 # which [](07_algorithm.ipynb) will lower.
 #
@@ -223,12 +223,13 @@ except otslib.InputError as error:
     print(error)
 
 # %% [markdown]
-# No other method could find a big-M here either. Opening lines could cut off an **{term}`island`**: a group of
+# The trouble goes deeper than our method. Opening lines could now cut off an **{term}`island`**: a group of
 # buses with no closed line to the rest. If the island can serve its own load, all its angles can rise together
 # without changing any flow. The pull on the open lines that lead to it then has no limit, so even (4) has no answer.
 #
 # The fixed lines need not be a tree. Loops among them only offer more paths. [](11_all_lines.ipynb) does
-# without fixed lines altogether. It has to forbid islands in another way, and its big-Ms are much larger.
+# without fixed lines altogether. It has to forbid islands in another way. Its big-Ms, from the function that the message
+# names, are much larger.
 #
 # ## The 118-bus network
 #
@@ -320,7 +321,8 @@ pd.DataFrame({"before": bounds.big_m.forward, "after": after}).dropna().round()
 # :label: ex-tree
 #
 # If you name no switchable lines, `otslib.Instance(network)` chooses the fixed tree itself. It prefers lines with
-# high ratings, and among those of equal rating, lines with low reactance. Compare its big-Ms on the 118-bus network with those of five random trees.
+# high ratings, and among those of equal rating, lines with low reactance. Call that the *strong* tree.
+# Compare its big-Ms on the 118-bus network with those of five random trees.
 # ```
 
 # %% [markdown]
@@ -328,7 +330,8 @@ pd.DataFrame({"before": bounds.big_m.forward, "after": after}).dropna().round()
 # :class: dropdown
 # ```
 #
-# The tree matters a great deal, which is one reason why the paper's instances differ so much.
+# The strong tree gives far smaller big-Ms than any of the random ones. Those differ among themselves too, so two random instances
+# of one network need not be equally hard.
 
 # %%
 trees = {"strong": otslib.Instance(large.network)}

@@ -132,7 +132,7 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 #
 # Each helps the other. Both are constants of the region $\mathcal{R}(\mathbf{F}, \mathbf{M})$, so a
 # smaller big-M can shrink the region of BL, and a smaller capacity can shrink that of BM. So we take turns, and repeat. One
-# turn of each is an **iteration**.
+# turn of each is an **iteration**. It is the {term}`pass` of the last two chapters, followed by a second pass for the capacities.
 #
 # ```{prf:algorithm} The paper's Algorithm 1
 # :label: algorithm-1
