@@ -73,11 +73,13 @@ benchmark: setup
 	"$(BIN)/python" tests/benchmarks/tightening.py
 	"$(BIN)/python" tests/benchmarks/workers.py
 	"$(BIN)/python" tests/benchmarks/all_lines.py
+	"$(BIN)/python" book/tools/benchmarks.py
 
 sweep: $(PANDAS2)/installed  ## compare every public case with PYPOWER or pandapower
 	$(PANDAS2)/bin/python -m pip install --quiet --constraint $(PANDAS2)/constraints.txt \
 		--editable ".[sweep]"
 	$(PANDAS2)/bin/python tests/benchmarks/sweep.py
+	$(PANDAS2)/bin/python book/tools/benchmarks.py
 
 clean:
 	rm -rf _build

@@ -50,6 +50,8 @@ if __name__ == "__main__":
         print(script.name, flush=True)
         refresh(script, config["repository"]["url"])
     if len(sys.argv) == 1:
+        from benchmarks import write_benchmarks
         from headline import write_headline
 
         write_headline()
+        write_benchmarks()

@@ -5,13 +5,14 @@ from time import perf_counter
 from unittest.mock import patch
 
 import pandas as pd
+from stored import store
 
 import otslib
 from otslib.beyond import parts
 from otslib.paper.models import ots_model
 from otslib.solvers import highs
 
-LIMIT, MOMENTS = 120, (5, 10, 20, 40, 80, 120)
+LIMIT, MOMENTS = 120, (5, 10, 20, 40, 120)
 FULL_TURN = 360  # degrees across an open line: the customary big-M
 
 
@@ -46,9 +47,10 @@ def plain(instance):
 
 
 if __name__ == "__main__":
-    network, rows = otslib.load_network("ieee118"), {}
-    for run in (ours, plain):
+    network, rows = otslib.load_network("ieee118"), []
+    for name, run in {"FAST": ours, "plain": plain}.items():
         found, bound = run(otslib.Instance(network, network.lines.index))
         row = {f"{t} s": min((c for at, c in found if at <= t), default=inf) for t in MOMENTS}
-        rows[run.__name__] = row | {"bound": bound, "gap %": 100 * (1 - bound / found[-1][1])}
-    print(pd.DataFrame(rows).T.round(2).to_string())
+        row |= {"Bound": bound, "Gap (%)": 100 * (1 - bound / found[-1][1])}
+        rows.append({"Method": name} | {key: round(value, 2) for key, value in row.items()})
+    store("all_lines", rows)

@@ -7,6 +7,8 @@ import sys
 from time import perf_counter
 from unittest.mock import patch
 
+from stored import store
+
 import otslib
 from otslib.paper.bounding_lp import Region
 
@@ -48,5 +50,12 @@ if __name__ == "__main__":
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e3
     )
-    print(f"{count} LPs: {1e3 * fast / count:.2f} ms in place, {1e3 * slow / count:.0f} ms rebuilt")
-    print(f"ratio {slow / fast:.0f}, peak memory {peak:.0f} MB")
+    row = {
+        "LPs": count,
+        "In place (ms per LP)": round(1e3 * fast / count, 1),
+        "LPs sampled": INSTANCES * SAMPLED_LPS,
+        "Rebuilt (ms per LP)": round(1e3 * slow / count),
+        "Ratio": round(slow / fast),
+        "Peak memory (MB)": round(peak),
+    }
+    store("tightening", [row])

@@ -3,6 +3,8 @@
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+from stored import store
+
 from otslib.study import run_study
 
 
@@ -18,6 +20,6 @@ def seconds(workers):
 
 if __name__ == "__main__":
     (two, two_own), (one, one_own) = seconds(2), seconds(1)
-    print(
-        f"ratio {one / two:.2f}; the same runs take {two_own / one_own:.2f} times as long in pairs"
-    )
+    print(f"the same runs take {two_own / one_own:.2f} times as long in pairs")
+    row = {"One worker (s)": round(one), "Two workers (s)": round(two)}
+    store("workers", [row | {"Ratio": round(one / two, 2)}])

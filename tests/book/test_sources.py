@@ -9,6 +9,7 @@ import jupytext
 import nbformat
 import pytest
 
+from book.tools import benchmarks
 from book.tools.headline import BLOCK, headlines
 from book.tools.refresh import with_install_cell
 
@@ -70,3 +71,10 @@ def test_the_colab_cell_follows_the_address():
 def test_the_readme_and_the_landing_page_state_what_the_shipped_runs_give():
     for page, block in headlines().items():
         assert BLOCK.search(page.read_text("utf-8"))[0] == block
+
+
+def test_the_contributing_page_shows_every_stored_benchmark():
+    page = benchmarks.PAGE.read_text("utf-8")
+    assert benchmarks.with_tables(page) == page
+    shown = {name for _, name in benchmarks.BLOCK.findall(page)}
+    assert shown == {path.stem for path in benchmarks.RESULTS.glob("*.json")}
