@@ -97,6 +97,7 @@ plots.draw_network(instance)
 plt.show()
 
 # %% [markdown]
+# (ots-problem)=
 # Give each switchable line a variable $x_{nm}$, its *switch*, which is 1 if it is closed and 0 if it is
 # open. The optimal transmission switching problem, or **{term}`OTS`**, was first formulated by
 # {cite:t}`fisher2008optimal`. It is the DC-OPF, with three new conditions on each switchable line:

@@ -115,6 +115,7 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 """)
 
 # %% [markdown]
+# (capacity-ranges)=
 # The paper measures that share as it does for the big-Ms, and takes the mean over the set $\mathcal{L}$ of
 # *all* lines:
 #
