@@ -113,7 +113,7 @@ def test_format_1_opens_and_reports_unchanged(old):
 def test_format_1_resumes_with_every_value_kept(old):
     before = load_study(old)
     assert resumed(old, {SP: 3, "NATIVE": 2}, limit=60).waiting == [(2, SP)]
-    assert json.loads((old / "study.json").read_text())["format_version"] == 2
+    assert json.loads((old / "study.json").read_text())["format_version"] == 3
     assert cells(old) == [row | {"iterations": "", "time_limit": "20"} for row in cells(FORMAT_1)]
     assert load_study(old).runs.equals(before.runs)
     assert load_study(old).environments == before.environments

@@ -112,8 +112,9 @@ def test_a_table_whose_methods_were_not_run_is_left_out(made_up_study, methods, 
 
 def test_work_is_compared_only_where_every_run_counted_it(made_up_study):
     slow, fast = {"iterations": 8000}, {"iterations": 2000}
+    on_scip = fast | {"solver": "scip"}
     study = made_up_study(
-        [(0, SP, slow), (0, BT, fast), (0, "NATIVE", fast), (0, "SP-RC-H(1)", {})]
+        [(0, SP, slow), (0, BT, fast), (0, "NATIVE", on_scip), (0, "SP-RC-H(1)", {})]
     )
     assert speed_up(study, BT, work=True).value == pytest.approx(4)
     assert table(study, 2).frame.work_ratio.dropna().to_dict() == pytest.approx({BT: 4})
