@@ -1,18 +1,16 @@
-name: Publish the book
+name: Test, and publish the book
 
 on:
   push:
     branches: [main]
+  pull_request:
 
 permissions:
   contents: read
-  pages: write
-  id-token: write
 
 jobs:
-  publish:
+  build:
     runs-on: ubuntu-latest
-    environment: github-pages
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -21,8 +19,20 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: "24"
+      - run: chromium --version # without it, the checks of the pages would skip
+      - run: make test
       - run: make book
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+
+  publish:
+    needs: build
+    if: github.event_name == 'push'
+    runs-on: ubuntu-latest
+    environment: github-pages
+    permissions:
+      pages: write
+      id-token: write
+    steps:
       - uses: actions/deploy-pages@v4
