@@ -23,7 +23,7 @@ from otslib.paper.caps import GreedySearch, naive_cap
 from otslib.paper.method import Method
 from otslib.paper.models import dcopf_model
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "BoundingLP",
     "Bounds",

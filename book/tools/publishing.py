@@ -8,6 +8,8 @@ from nbclient import NotebookClient
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+import otslib
+
 
 def add_buttons(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
@@ -19,6 +21,11 @@ def add_buttons(app: Sphinx, config: Config) -> None:
             "binderhub_url": "https://mybinder.org",
             "colab_url": "https://colab.research.google.com",
         }
+
+
+def set_version(app: Sphinx, config: Config) -> None:
+    """The book has the library's version."""
+    config.version = config.release = otslib.__version__
 
 
 def drop_navbar(app: Sphinx, config: Config) -> None:
@@ -39,6 +46,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     # A kernel warns of an unencrypted connection, and Jupyter Book has no setting for it.
     NotebookClient.kernel_manager_class = partial(AsyncKernelManager, transport_encryption="auto")
     app.connect("config-inited", add_buttons)
+    app.connect("config-inited", set_version)
     app.connect("config-inited", drop_navbar)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -8,7 +8,9 @@ from pathlib import Path
 import jupytext
 import nbformat
 import pytest
+import yaml
 
+import otslib
 from book.tools import benchmarks
 from book.tools.headline import BLOCK, headlines
 from book.tools.refresh import with_install_cell
@@ -66,6 +68,11 @@ def test_the_colab_cell_follows_the_address():
         with_install_cell(notebook, address)
     assert len(notebook.cells) == count + 1
     assert "git+https://example.org/new" in notebook.cells[1].source
+
+
+def test_the_citation_file_has_the_librarys_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert citation["version"] == otslib.__version__
 
 
 def test_the_readme_and_the_landing_page_state_what_the_shipped_runs_give():
