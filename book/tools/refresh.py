@@ -15,9 +15,20 @@ BOOK = Path(__file__).resolve().parents[1]
 INSTALL = """\
 # Colab starts with no otslib.
 if "google.colab" in __import__("sys").modules:
-    __import__("os").system(
-        "pip install -q pypsa git+{address}",
-    )"""
+    import subprocess
+    import sys
+
+    wanted = [
+        "pypsa",
+        "git+{address}",
+    ]
+    pip = subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--quiet", *wanted],
+        capture_output=True,
+        text=True,
+    )
+    if pip.returncode:
+        raise RuntimeError("otslib could not be installed:\\n" + pip.stderr)"""
 
 
 def with_install_cell(notebook: nbformat.NotebookNode, address: str) -> None:

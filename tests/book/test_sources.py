@@ -70,6 +70,17 @@ def test_the_colab_cell_follows_the_address():
     assert "git+https://example.org/new" in notebook.cells[1].source
 
 
+def test_the_colab_cell_says_why_an_install_failed(tmp_path, monkeypatch):
+    notebook = nbformat.v4.new_notebook()
+    with_install_cell(notebook, "https://example.org/book")
+    (tmp_path / "pip.py").write_text("import sys; sys.exit('cannot get ' + sys.argv[-1])")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))  # so this is the pip that runs
+    exec(notebook.cells[0].source, {})
+    monkeypatch.setitem(sys.modules, "google.colab", None)
+    with pytest.raises(RuntimeError, match=r"cannot get git\+https://example.org/book"):
+        exec(notebook.cells[0].source, {})
+
+
 def test_the_citation_file_has_the_librarys_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert citation["version"] == otslib.__version__
