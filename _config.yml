@@ -38,7 +38,7 @@ sphinx:
     html_css_files: [book.css]
     html_js_files: [fit_equations.js]
     html_static_path: [book/_static]
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     napoleon_use_ivar: true
     nb_execution_raise_on_error: true
     nb_merge_streams: true
