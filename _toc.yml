@@ -43,5 +43,6 @@ parts:
       - file: book/reference/command_line
       - file: book/reference/formats
       - file: book/reference/versions
+      - file: book/reference/cite
       - file: book/reference/bibliography
       - file: book/reference/contributing
