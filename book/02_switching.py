@@ -317,7 +317,7 @@ print(f"saving: {otslib.solve(easy).saving:.1%}")
 
 # %%
 change = pd.Series(list(costs.values())) - costs[()]
-print(f"{(change < 0).sum()} cheaper, {(change > 0).sum()} dearer")
+print(f"{(change < 0).sum()} cheaper, {(change > 0).sum()} more expensive")
 print(f"the worst loses {change.max():,.0f} $/h")
 
 # %% [markdown]
