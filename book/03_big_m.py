@@ -308,9 +308,9 @@ line {root.fractional} is fractional, so we split on that. After {len(steps) - 1
 topology, at {winner.bound:,.0f} \$/h. The other {len(dropped)} leaves all have higher bounds, so we drop them, and
 never look at the topologies inside.
 
-That took {len(boxes)} linear programs, where enumeration took {2 ** len(rating)}. The gain is small here. But with
-69 switches, one node dropped near the root can take billions of billions of topologies with it. The higher
-the bounds, the sooner nodes are dropped.
+That took {len(boxes)} linear programs, where enumeration took {2 ** len(rating)}. The gain is small here. But on the
+118-bus instance of the last chapter, one node dropped near the root can take billions of billions of topologies with it.
+The higher the bounds, the sooner nodes are dropped.
 """)
 
 # %% [markdown]
