@@ -57,8 +57,8 @@ os.chdir(scratch.name)
 # Most test networks come as MATPOWER `.m` files. This small one has what the paper's model lacks: a
 # transformer with a {term}`tap`, a {term}`phase shifter`, a line with no rating, a line out of service, and a quadratic
 # cost. A tap divides a line's susceptance, and a phase shifter adds a set angle to its drop in (1c). MATPOWER calls
-# a line a *branch*. A quadratic cost is not linear, so `otslib` stands straight lines under the curve, and adds more
-# until they are close enough.
+# a line a *branch*. A MILP cannot hold a quadratic cost, so `otslib` replaces the curve by a few straight lines that touch it
+# from below. It adds more of them until they match the curve closely at the dispatch that it finds.
 
 # %% tags=["hide-input"]
 case = """function mpc = mine
@@ -332,9 +332,11 @@ except otslib.InputError as error:
 #
 # ## Larger networks
 #
-# Even 118 buses can take minutes, or far longer. Set a time limit, and you get the best topology
-# found, which is never dearer than all lines closed, with an honest gap. The surest way to an optimum is
-# fewer switchable lines. The greedy search is a good guide to which.
+# Even 118 buses can take minutes, or far longer. If you set a time limit, you get the best topology
+# found by then, which never costs more than all lines closed. Its {term}`optimality gap` says how much could still be saved.
+#
+# The surest way to a proved optimum is to let fewer lines switch. The greedy search is a good guide to which. Here we take the
+# first eight lines that it opens.
 
 # %%
 large = otslib.load_network("ieee118")
@@ -394,7 +396,7 @@ print(f"{needed:.0f} MW gives {upgraded.cost:,.0f} $/h")
 # :class: dropdown
 # ```
 #
-# At low demand nothing is congested, and there is nothing to gain. The topology must follow the load.
+# No. At low demand no line is congested, so opening one gains nothing. Switching pays only once the demand is high enough to fill a line.
 
 # %%
 for scale in (0.3, 0.5, 0.75, 1.0):
