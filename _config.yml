@@ -35,8 +35,8 @@ sphinx:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}
-    html_css_files: [book.css]
-    html_js_files: [fit_equations.js]
+    html_css_files: [book.css, print.css]
+    html_js_files: [fit_equations.js, print.js]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_use_ivar: true
