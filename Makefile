@@ -6,10 +6,16 @@ INSTALL = "$(BIN)/python" -m pip install --quiet --constraint constraints.txt
 PANDAS2 := .venv/pandas2
 NPM := $(shell command -v npm)
 
-.PHONY: book test lint setup javascript lab notebooks study handouts marks benchmark sweep clean
+.PHONY: book pdf figures test lint setup javascript lab notebooks study handouts marks benchmark sweep clean
 
 book: setup javascript  ## run every chapter, and render the book to _build/html
 	"$(BIN)/jupyter-book" build --all --warningiserror --keep-going .
+
+pdf: setup javascript  ## print the book to _build/book.pdf, from the notebooks' stored outputs
+	"$(BIN)/python" book/tools/pdf.py
+
+figures: setup  ## write every figure to _build/figures, as SVG and PDF
+	"$(BIN)/python" book/tools/figures.py
 
 test:
 	$(MAKE) --jobs 2 lint $(PANDAS2)/installed

@@ -3,16 +3,12 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
-import yaml
 from filelock import FileLock
 from playwright.sync_api import expect, sync_playwright
+from stored_book import build
 
-ROOT = Path(__file__).parents[2]
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
 PATIENCE = 90_000  # ms, enough for a busy machine
 DEVICES = {
@@ -32,17 +28,6 @@ def site(tmp_path_factory):
             build(folder)
             (folder / "built").touch()
     return folder / "_build/html"
-
-
-def build(folder):
-    config = yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
-    config["execute"]["execute_notebooks"] = "off"
-    extensions = config["sphinx"]["local_extensions"]
-    extensions.update({name: str(ROOT / path) for name, path in extensions.items()})
-    (folder / "_config.yml").write_text(yaml.safe_dump(config))
-    builder = shutil.which("jupyter-book", path=str(Path(sys.executable).parent))
-    options = ["-W", "--keep-going", "--config", folder / "_config.yml", "--path-output", folder]
-    subprocess.run([builder, "build", *options, "."], cwd=ROOT, check=True)
 
 
 @pytest.fixture(scope="module")
