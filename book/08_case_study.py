@@ -23,6 +23,8 @@
 # - how to check a stored run for yourself.
 
 # %%
+import re
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -44,9 +46,11 @@ long = study.shipped_study("long")  # an hour for SP-OC, BT-RC-H(4) and our FAST
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 first = main.instance(0)
 Markdown(rf"""
-An {{term}}`instance` is the 118-bus network with a random {{term}}`spanning tree` of {len(first.fixed)} fixed lines, the
-other {len(first.switchable)} switchable, and each demand within 10% of its usual value. A **run** is one method on one
-instance. Every method gets the same instances and one processor core. A run is **solved** when its
+To find out, we repeat the paper's experiment, which it reports in Tables I to III and one curve. Each {{term}}`instance` is the 118-bus network
+with a random {{term}}`spanning tree` of {len(first.fixed)} fixed lines. The other {len(first.switchable)} lines are switchable, and each demand is drawn within 10% of
+its usual value.
+
+A **run** is one method on one instance. Every method gets the same instances and one processor core. A run is **solved** when its
 {{term}}`optimality gap` falls to {main.settings.gap:.2%}, and **unsolved** if the {{term}}`time limit` stops it first.
 
 Three things differ from the paper. The instances are our own draw, from the seed {main.settings.seed}, which was
@@ -54,9 +58,7 @@ fixed before any run. The solver is {{term}}`HiGHS`, not {{term}}`Gurobi`. And t
 have a time limit of {main.settings.time_limit:.0f} s, where the paper's have an hour. Our main comparison, in Table III, does get the hour.
 So expect the *bounds* to match the paper's, and the *times* to differ.
 
-The runs take over a day, so they are stored with the book. They were shared among three kinds of processor, but in
-Tables I and II all methods had the same kind on each instance. [](reference/rerunning.md) shows how they are timed, and how to
-repeat them.
+The runs take over a day, so they are stored with the book, and [](reference/rerunning.md) shows how to repeat them.
 """)
 
 # %% [markdown]
@@ -73,8 +75,9 @@ repeat them.
 #
 # ## How tight are the bounds?
 #
-# $\Delta^M$ and $\Delta^L$ say what share of the first big-Ms and capacities is left. They come from linear programs,
-# so they hardly depend on the solver.
+# $\Delta^M$ says how wide a method leaves the big-M ranges, in percent of the shortest-path ones. $\Delta^L$ says the same of the capacities, in
+# percent of the ratings.
+# Both come from linear programs, whose optimal values are the same on any solver. So here we should come close to the paper.
 
 # %%
 ranges = study.table(bounds)
@@ -110,10 +113,10 @@ big-M ranges and {best.delta_l:.0f}% of the capacities.
 #
 # | Column | Meaning |
 # |---|---|
-# | T bnd | mean time for the cap and the tightening |
-# | T ots | mean time for the MILP. An unsolved run counts as if it ended at the limit |
-# | #U | instances left unsolved at the limit |
-# | Max gap | the largest gap among those |
+# | T bnd | mean time for the *bounds*: finding the cap, and tightening |
+# | T ots | mean time for the MILP, the switching problem (*OTS*) itself. An unsolved run counts as if it ended at the limit |
+# | #U | the number of instances left unsolved at the limit |
+# | Max gap | the largest optimality gap among those unsolved instances |
 #
 # `study.table` computes our table, and `study.paper_table` holds the paper's. The folded cell only sets them side by
 # side.
@@ -134,7 +137,10 @@ def beside_the_paper(runs, number):
     tables = {"ours": study.table(runs, number)}
     tables["paper"] = study.paper_table(number)
     for table in tables.values():
-        display(Markdown(table.caption.partition(". ")[2].partition(". ")[2]))
+        # The heading gives the title, and the text speaks of the machines.
+        source = table.caption.split(". ", 2)[2]
+        source = re.sub(r", timed on \d+ kinds of processor", "", source)
+        display(Markdown(source))
     cells = {
         (heading, who): table.frame[column].map(layout.format, "ignore")
         for column, (heading, layout) in COLUMNS.items()
@@ -148,7 +154,8 @@ def beside_the_paper(runs, number):
 beside_the_paper(main, 1)
 
 # %% [markdown]
-# Do not compare our time or count with the paper's beside it: the solver and the limit differ. Compare down a column.
+# Our times and counts cannot be compared with the paper's next to them, because the solver and the limit differ. Instead, read
+# down a column, and ask whether the same change of method helps in both.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 measured = study.table(main, 1).frame.combine_first(study.table(main, 2).frame)
@@ -166,7 +173,8 @@ one_round = measured.time_solve[study.paper_table(1).frame.index]
 assert one_round.min() > 0.85 * one_round["SP-OC"]
 Markdown(rf"""
 From BT-RC-N(1) to BT-RC-H(1), only the cap changes. T ots then goes {fall("BT-RC-N(1)", "BT-RC-H(1)")}.
-Under our limit, no row is far below SP-OC: one iteration saves HiGHS little time, whichever cap it has.
+In fact no method in this table is much quicker than SP-OC in our runs. With a single iteration, and within our
+limit, tightening saves HiGHS little time, whichever cap it has.
 """)
 
 # %% [markdown]
@@ -182,30 +190,46 @@ assert set(measured.time_solve.nsmallest(2).index) == {
 }
 Markdown(rf"""
 Repeating BT-RC does help. From one iteration to four, T ots goes {fall("BT-RC-H(1)", "BT-RC-H(4)")}.
-The price is {measured.time_bounds["BT-RC-H(4)"] - measured.time_bounds["BT-RC-H(1)"]:.0f} s more of T bnd.
+The extra iterations add only {measured.time_bounds["BT-RC-H(4)"] - measured.time_bounds["BT-RC-H(1)"]:.0f} s to T bnd.
 """)
 
 # %% [markdown]
 # ## How sure are these differences?
 #
-# One instance may take a hundred times as long as the next, so a few slow runs can decide a mean. The
-# {term}`shifted geometric mean` (SGM) of the times $t_1, \dots, t_n$ is steadier:
+# Three things could make these means misleading: a few very slow runs, the luck of the draw, and the speed of the machine.
+# We take them in turn.
+#
+# **A few slow runs.** One instance may take a hundred times as long as the next, so a few of them can decide a mean. The
+# {term}`shifted geometric mean` (SGM) of the times $t_1, \dots, t_n$ multiplies them instead of adding them:
 #
 # $$
 # \text{SGM} = \sqrt[n]{(t_1 + 1) \cdots (t_n + 1)} - 1 .
 # $$
 #
-# Halving a quick run moves it about as much as halving a slow one. The shift of 1 s keeps very short runs from counting
-# too much. SP-OC's SGM, divided by another method's, is that method's **SGM speed-up**.
+# The *shift* is the 1 s that is added to each time and taken off at the end. Without it, a run of almost no time would pull the
+# whole product to almost zero. Here are three made-up runs. See what happens to each average when one run takes half as long.
+
+# %%
+for times in ([10, 20, 900], [5, 20, 900], [10, 20, 450]):
+    sgm = study.shifted_geometric_mean(times)
+    print(f"{times!s:14} mean {np.mean(times):.0f} s, SGM {sgm:.0f} s")
+
+# %% [markdown]
+# The mean hardly notices the quick run, and follows the slow one. The SGM falls by about as much for either. SP-OC's SGM, divided
+# by another method's, is that method's **SGM speed-up**. A speed-up of 2 means twice as fast.
 #
-# Another draw of instances would give another figure. To see how different, `study.speed_up` draws a new set of the
-# same size from our own instances, in which one may come up several times. It works out the speed-up on that set, and
-# does so again and again. The middle 95% of the results is the {term}`confidence interval`.
+# **The luck of the draw.** Other random instances would give another speed-up. To estimate how different it could be,
+# `study.speed_up` imitates a new draw. It picks as many instances as we have, at random from our own, so that some come up twice
+# and some not at all. It works out the speed-up on that set, and does so many times over. The middle 95% of the
+# results is the {term}`confidence interval`.
 #
-# Seconds also depend on the machine. So each run counts its {term}`work` too: the *simplex iterations* of its MILP, which
-# are the basic steps of the LP solver inside HiGHS, not the iterations of Algorithm 1. A solved run takes the same
-# number on a fast machine as on a slow one. The **speed-up in work** is the same ratio of SGMs, with thousands of simplex
-# iterations in place of seconds. It leaves out the tightening, and an unsolved run counts with the work done by the limit.
+# **The machine.** Seconds depend on the computer, and on what else it is doing. So each run also counts its {term}`work`. HiGHS
+# solves the linear program at each node by the simplex method, in small steps called *simplex iterations*. (They have nothing to do
+# with the iterations of Algorithm 1.) A run's work is the number of these steps in its MILP, and a solved run takes the
+# same number on a fast machine as on a slow one.
+#
+# The **speed-up in work** is the same ratio of SGMs, with thousands of simplex iterations in place of seconds. It does not
+# count the tightening. An unsolved run counts with the work that it had done when the limit stopped it.
 
 # %%
 tightened = [method for method in bounds.plan if method != "SP-OC"]
@@ -237,22 +261,30 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 assert (in_work.value > in_seconds.value).all()
 Markdown(rf"""
-An interval that lies wholly above 1 shows a gain. Of the {len(tightened)} methods, {(in_seconds.low > 1).sum()} show one in
-seconds, {in_seconds.low.between(1, 1.01).sum()} of them by a hair, and {(in_work.low > 1).sum()} show one in work. BT-RC-H(4)'s SGM speed-up is {in_seconds.value["BT-RC-H(4)"]:.2f} in seconds and
-{in_work.value["BT-RC-H(4)"]:.2f} in work. Every ratio is higher in work than in seconds, partly because the seconds include the
-tightening. Where two intervals overlap, this figure cannot rank their methods. [](09_reproduction.ipynb) compares some
-pairs directly.
+If a method's whole interval lies to the right of 1, its gain is unlikely to be luck. In seconds, that holds for
+{(in_seconds.low > 1).sum()} of the {len(tightened)} methods, though {in_seconds.low.between(1, 1.01).sum()} of those intervals only just clear the line. In work it holds for {(in_work.low > 1).sum()}.
+
+BT-RC-H(4)'s SGM speed-up is {in_seconds.value["BT-RC-H(4)"]:.2f} in seconds and {in_work.value["BT-RC-H(4)"]:.2f} in work. Every method looks better in work than in
+seconds, partly because only the seconds include the tightening. Where the intervals of two methods overlap, this figure cannot
+say which of them is faster. [](09_reproduction.ipynb) compares some pairs directly.
 """)
 
 # %% [markdown]
 # ## Table III and the curve
 #
-# The last comparison is of three approaches. The paper calls SP-OC "Fattahi", after {cite:t}`fattahi2019bound`, and
-# BT-RC-H(4) "Proposed". Its row "Gurobi" is our {term}`NATIVE`: the solver gets model (1), and no big-M. HiGHS cannot
-# take that model, so it goes to {term}`SCIP`, with an {term}`indicator constraint` for each switch.
+# The paper's last table compares three approaches, under other names than ours:
 #
-# Here *Time* is T bnd and T ots together. Each run of SP-OC or BT-RC-H(4) that was unsolved above is redone with the full
-# hour. NATIVE keeps the short limit, and most of its runs end there. So its mean looks low, but would grow with an hour.
+# | In the paper | Here | The solver gets |
+# |---|---|---|
+# | Gurobi | {term}`NATIVE` | model (1), with no big-M |
+# | Fattahi | SP-OC | the shortest-path big-Ms of {cite:t}`fattahi2019bound` |
+# | Proposed | BT-RC-H(4) | the tightest bounds of Table II |
+#
+# HiGHS cannot take model (1), so NATIVE runs on {term}`SCIP`, with an {term}`indicator constraint` for each switch.
+#
+# In Table III below, *Time* is T bnd and T ots together. Each run of SP-OC or BT-RC-H(4) that was unsolved above is redone with the
+# paper's full hour. NATIVE keeps our short limit. Most of its runs are stopped there and count as if they had ended, so its mean
+# time is far below what it would really need.
 
 # %%
 native = f"NATIVE (our limit: {long.reached(['NATIVE']):.0f} s)"
@@ -269,16 +301,18 @@ assert unsolved["NATIVE"] > count / 2
 Markdown(rf"""
 **Our result.** With the limit of an hour, SP-OC's mean time is {ratio.value:.1f} times that of
 BT-RC-H(4), with a 95% interval of {ratio.low:.1f} to {ratio.high:.1f}. Of the {count} instances, SP-OC solves
-{count - unsolved["SP-OC"]} and BT-RC-H(4) solves {count - unsolved["BT-RC-H(4)"]}. In the paper the ratio is
-{paper_time["SP-OC"] / paper_time["BT-RC-H(4)"]:.1f}. The next chapter asks why.
+{count - unsolved["SP-OC"]} and BT-RC-H(4) solves {count - unsolved["BT-RC-H(4)"]}. The paper's ratio is
+{paper_time["SP-OC"] / paper_time["BT-RC-H(4)"]:.1f}. The next chapter asks why ours is so much smaller.
 
-This is a ratio of plain means, as in the paper. The slowest runs rule it, so it differs from the SGM speed-ups
-above. Those runs were redone later, some on a different processor from the other method's run. So we check it in work. The ratio
-of mean work is much the same: {work.value:.1f}, with an interval of {work.low:.1f} to
-{work.high:.1f}. All these runs are solved, so that figure holds on any machine with this version of HiGHS.
+This is a ratio of plain means, as in the paper. It depends mostly on the slowest runs, so it differs from the SGM speed-ups
+above.
+
+These seconds have one weakness. The runs with an hour were timed on machines of different speeds, and not always on the same one for
+both methods. So we check our result in work, which does not depend on the machine. SP-OC's mean work is {work.value:.1f} times that of
+BT-RC-H(4), with an interval of {work.low:.1f} to {work.high:.1f}. That is much the same as the ratio in seconds.
 
 In its {long.reached(["NATIVE"]):.0f} s, NATIVE solves {count - unsolved["NATIVE"]} of the instances. SP-OC solves {count - measured.unsolved["SP-OC"]:.0f} in that time,
-though with another solver.
+though on HiGHS rather than SCIP.
 """)
 
 # %% [markdown]
@@ -290,9 +324,13 @@ plots.performance_curve(long)
 plt.show()
 
 # %% [markdown]
-# Cut the curve at any time, and you have the experiment under that limit. The shorter the limit, the more runs count
-# as the same, and the nearer every ratio of times comes to 1. At 120 s the counts differ slightly from Table II's,
-# because a few runs were quicker when redone.
+# The curve also tells what a shorter time limit would have shown: cover everything to the right of that limit. A run that
+# needed longer would have been stopped, and counted at the limit. Say that an instance takes one method 200 s and the other 600 s.
+# Under a limit of 120 s both count as 120 s, and the difference is lost. So the shorter the limit, the nearer every ratio of times
+# comes to 1.
+#
+# At 120 s, the curve can count an instance as solved that Table II does not. Such a run missed the limit at first, and was quicker when
+# it was redone.
 #
 # ## Check one run
 #
@@ -310,8 +348,8 @@ print(f"instance {stored.instance}: {stored.cost:,.2f} $/h, confirmed")
 print(f"ΔM {live.delta_m:.0f}%, ΔL {live.delta_l:.0f}%")
 
 # %% [markdown]
-# The runs also check each other. Methods that claim an optimum must agree, and no lower bound may exceed a cost that
-# another method found.
+# The runs also check each other. On each instance, all methods that claim an optimum must report the same cost, to within the gap. And no
+# method's lower bound may exceed a cost that another method found. `study.conflicts` lists the runs that break these rules.
 
 # %%
 print(f"{len(study.conflicts(long))} conflicts in {len(long.runs)} runs")
@@ -321,7 +359,7 @@ print(f"{len(study.conflicts(long))} conflicts in {len(long.runs)} runs")
 #
 # - The bounds depend on the method. The times also depend on the solver, the machine and the limit.
 # - Compare methods on the same instances, and look at the curve as well as the mean.
-# - A time limit caps the slow runs, and so shrinks every ratio of times.
+# - A time limit cuts the slow runs short, and so hides much of the difference between two methods.
 #
 # ## Exercises
 
@@ -330,7 +368,7 @@ print(f"{len(study.conflicts(long))} conflicts in {len(long.runs)} runs")
 # :label: ex-shorter-limit
 #
 # From the stored runs alone, find the ratio of SP-OC's mean time to BT-RC-H(4)'s under limits of 10, 30 and 60 s.
-# What does a short limit do to a method that must prepare?
+# What does a short limit do to a method that spends its first seconds on tightening?
 # ```
 
 # %% [markdown]
@@ -338,8 +376,8 @@ print(f"{len(study.conflicts(long))} conflicts in {len(long.runs)} runs")
 # :class: dropdown
 # ```
 #
-# `main.at(limit)` cuts each run at the limit. As the limit falls, every run counts the same, and the ratio goes to 1. The preparation
-# is then a cost with no return.
+# `main.at(limit)` cuts each run at the limit. As the limit falls, more and more runs of both methods are stopped and count as the
+# limit, so the ratio goes to 1. Tightening still takes its seconds, but the long searches that it would shorten are cut off anyway.
 
 # %%
 for limit in (10, 30, 60):
@@ -363,7 +401,7 @@ for limit in (10, 30, 60):
 # :class: dropdown
 # ```
 #
-# No. Single instances lie many points from the mean.
+# No. A single instance can lie many percentage points above or below the mean.
 
 # %%
 each = bounds.by_method("delta_m")["BT-RC-H(4)"].dropna()
