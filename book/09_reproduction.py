@@ -15,12 +15,30 @@
 
 # %% [markdown]
 # # What reproduces, and what does not
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from IPython.display import Markdown
+
+from otslib import study
+
+long, theirs = study.shipped_study("long"), study.paper_table(3).frame
+ours = study.table(long, 3).frame
+gain = study.speed_up(long, "BT-RC-H(4)", geometric=False)
+claimed = theirs.time["SP-OC"] / theirs.time["BT-RC-H(4)"]
+assert 1 < gain.low < gain.high < claimed / 2 and not ours.unsolved["SP-OC"]
+Markdown(rf"""
+**The paper's bounds reproduce, but the size of its speed-up does not.** Our big-Ms shrink as far as the paper's, and they do make
+the solver faster. But where the paper's best method is {claimed:.1f} times as fast as its baseline on Gurobi, we measure
+{gain.value:.1f} times on HiGHS. Most of the difference comes from {theirs.unsolved["SP-OC"]} instances that the paper's baseline could not solve in an hour.
+Our baseline solves all of its instances. We do not know why: the cause may be the solver, or the way in which the instances are drawn.
+""")
+
+# %% [markdown]
 # **What you will learn**
 #
-# - how to turn a paper's claim into a test with an interval and a rule;
-# - which of this paper's claims our runs support, and why our speed-up is smaller;
-# - what the paper leaves open, what we chose, and how much it matters.
+# - how to turn a paper's claim into a test, with a rule for passing it;
+# - which of this paper's claims our runs support, and where our speed-up falls short;
+# - which details the paper leaves open, what we chose, and how much that matters.
 
 # %%
 from dataclasses import replace
@@ -42,13 +60,14 @@ paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
 #
 # When has a number been reproduced?
 #
-# Our instances are another random draw than the paper's, so even a perfect copy of its method gives other means. We
-# call a mean $\Delta^M$ or $\Delta^L$ reproduced if it is within 3 percentage points of the paper's. That leaves room
-# for the luck of both draws, and for the paper's rounding to whole percents.
+# We cannot ask for the very same number. Our instances are another random draw than the paper's, so even a perfect copy of its
+# method would give slightly different means. The paper also rounds to whole percents. So we call a mean $\Delta^M$ or $\Delta^L$
+# reproduced if it is within 3 percentage points of the paper's.
 #
-# How far could our own mean move with a new draw? Take $n$ instances, whose values have the standard deviation $s$.
-# Their mean has the **standard error** $s/\sqrt{n}$, which pandas calls `sem`. Its 95% {term}`confidence interval`
-# reaches $1.96\,s/\sqrt{n}$ to either side.
+# It also helps to know how far our own mean could move with a new draw. For a plain mean there is a formula. Take $n$ instances, whose
+# values have the standard deviation $s$. Their mean has the **standard error** $s/\sqrt{n}$, which pandas calls `sem`. Its 95%
+# {term}`confidence interval` reaches 1.96 standard errors to either side. With $s = 5$ points and 100 instances, for example, that is
+# about 1 point.
 
 
 # %%
@@ -77,12 +96,16 @@ axes[0].invert_yaxis()
 plt.show()
 
 # %% [markdown]
-# Every difference lies within the band. But the largest, those of SP-RC with several iterations, are more than luck
-# explains. They may come from details that the paper leaves open, which the end of this chapter lists.
+# Every difference lies within the band, so all these means count as reproduced. But some error bars stay well clear of zero: those of SP-RC-H(2) to (4) on
+# the left, and of BT-RC-N(1) on the right. The luck of our draw does not explain those differences. They may come from details that the paper leaves open, which
+# the end of this chapter lists.
 #
-# The paper also claims gains. A gain is the fall in $\Delta^M$ from one method to another. It is **paired**: we subtract
-# on each instance, and then find the mean and its interval. It counts as reproduced if that interval lies above zero,
-# and the mean is within 3 points of the paper's.
+# The paper also claims that some methods give tighter bounds than others. Call the fall in $\Delta^M$ from one method to another
+# the *gain*. We measure it in **pairs**: on each instance we subtract one method's $\Delta^M$ from the other's, and then take the
+# mean of those differences. An instance with loose bounds under both methods then does not blur the comparison ({ref}`ex-pairing`).
+#
+# A gain counts as reproduced if its whole interval lies above zero, and its mean is within 3 points of the paper's. In the table, the
+# number after ± says how far the interval reaches to either side.
 
 
 # %% tags=["hide-input"]
@@ -97,8 +120,8 @@ def mean_of(values, unit):
 delta_m = bounds.by_method("delta_m").dropna()
 worst = pd.concat(misses).sort_values("difference", key=abs).iloc[-1]
 rows = [
-    f"| The ranges of Tables I and II | | worst miss {worst.difference:+.1f} ± "
-    f"{worst.interval:.1f} points | {verdict(abs(worst.difference) <= 3)} |"
+    f"| The ranges of Tables I and II | | at worst {worst.difference:+.1f} ± "
+    f"{worst.interval:.1f} points off | {verdict(abs(worst.difference) <= 3)} |"
 ]
 for claim, loose, tight in (
     ("The greedy cap lowers ΔM", "BT-RC-N(1)", "BT-RC-H(1)"),
@@ -115,19 +138,29 @@ for claim, loose, tight in (
     cells = f"{theirs:.0f} points", mean_of(gain, " points"), said
     rows.append(f"| {claim}: {loose} to {tight} | {' | '.join(cells)} |")
 HEAD = ["| Claim | The paper's | Ours | Verdict |", "|---|---|---|---|"]
+assert (
+    misses["ΔM"].difference["SP-RC-H(4)"]
+    > 0
+    > misses["ΔM"].difference["BT-RC-H(4)"]
+)
 Markdown("\n".join([f"Over {len(delta_m)} instances:\n", *HEAD, *rows]))
 
 # %% [markdown]
+# One gain is larger than the paper's. That is the same difference as in the figure: our SP-RC ends a little looser than the paper's, and
+# our BT-RC a little tighter.
+#
 # ## Claims about time
 #
-# Times need more care. We take the ratio of mean times, as the paper does, with a 95% {term}`confidence interval` as in
-# the last chapter. It is not the SGM speed-up, so a small gain may show in one and not in the other.
+# When has a speed-up been reproduced?
 #
-# Only our first ratio has the paper's limit of an hour. The shorter limit of the others pulls them towards 1, so a gain
-# that is small or not shown there may be larger with an hour. And if the slower method leaves most instances unsolved,
-# the ratio measures the limit more than the method.
+# We divide the slower method's mean time by the faster one's, as the paper does. (These are plain means, so the ratios differ from the SGM
+# speed-ups of the last chapter.) Each ratio gets a 95% {term}`confidence interval`, and we ask four questions in turn.
 #
-# The rule below gives the verdict, from the ends of our interval and the ratio that the paper claims.
+# 1. Does the whole interval lie below 1? Then the method that should be faster is slower.
+# 2. Does it include 1? Then our runs show no gain.
+# 3. Did the slower method leave most instances unsolved? Then its mean time is little more than the time limit, and we cannot tell how large
+#    the gain is.
+# 4. Does the interval include the paper's ratio? Then the claim is reproduced. If not, our gain is smaller or larger.
 
 
 # %%
@@ -170,7 +203,7 @@ for runs, fast, slow in (
 ours, theirs = study.table(long, 3).frame, study.paper_table(3).frame
 for claim, method, holds in (
     ("solves every instance in the hour", "BT-RC-H(4)", lambda left: not left),
-    ("does not", "SP-OC", bool),
+    ("leaves some unsolved in the hour", "SP-OC", bool),
 ):
     left = ours.unsolved[method]
     cells = f"{theirs.unsolved[method]} unsolved | {left} unsolved"
@@ -178,19 +211,20 @@ for claim, method, holds in (
 Markdown("\n".join([f"Over {len(cut_off)} instances:\n", *HEAD, *rows]))
 
 # %% [markdown]
-# The first row is the result of [](08_case_study.ipynb). These verdicts are about HiGHS, and SCIP for NATIVE. They
-# cannot refute a measurement on Gurobi.
+# The first row is the paper's main claim, and the only ratio for which we have the paper's limit of an hour. The others had a short limit,
+# which pulls a ratio towards 1. So where they show a small gain or none, an hour might show more.
+#
+# All these verdicts are about HiGHS, and about SCIP for NATIVE. They do not show that the paper's measurements on Gurobi are wrong.
 #
 # ## Why is our gain smaller?
 #
-# This section is about the main claim, that BT-RC-H(4) is faster than SP-OC. Our mean ranges match the paper's, and both
-# methods had the paper's limit of an hour. So neither the bounds nor the limit is a likely cause.
+# Take the main claim, that BT-RC-H(4) is much faster than SP-OC. Our bounds are as tight as the paper's, and both
+# methods had the paper's limit of an hour. So we must look elsewhere.
 #
 # ### The slowest runs
 #
-# In the paper, most of SP-OC's mean comes from the few runs that used the whole hour. Split each mean in
-# two: the seconds of the unsolved runs, and those of the solved ones, each divided by all 100 instances. `theirs` and
-# `ours` are the paper's Table III and our own.
+# An unsolved run counts as 3,600 s. With 100 instances, each such run therefore adds 36 s to a method's mean time. How much of each mean
+# comes from those runs? In the code, `theirs` is the paper's Table III, and `ours` is our own.
 
 # %%
 pair = ["SP-OC", "BT-RC-H(4)"]
@@ -207,140 +241,73 @@ pd.DataFrame(split).round().astype(int).rename_axis([None, None])
 times = long.by_method("time")[pair]
 slowest = times.nlargest(int(theirs.unsolved["SP-OC"]), "SP-OC").mean()
 Markdown(rf"""
-So most of the paper's gain rests on {theirs.unsolved["SP-OC"]} instances that SP-OC cannot solve in an hour, and BT-RC-H(4)
+So most of the paper's gain rests on {theirs.unsolved["SP-OC"]} instances that its SP-OC cannot solve in an hour, and its BT-RC-H(4)
 can. Our runs have no such group. On the {theirs.unsolved["SP-OC"]} instances where our SP-OC is slowest, it takes
-{slowest["SP-OC"]:,.0f} s in the mean, and BT-RC-H(4) takes {slowest["BT-RC-H(4)"]:,.0f} s. That ratio is only
-{slowest["SP-OC"] / slowest["BT-RC-H(4)"]:.1f}: what is hard for one is hard for the other.
-""")
-
-# %% [markdown]
-# ### Do the tighter bounds reach the solver?
-#
-# Tight bounds help by raising the {term}`lower bound` from which {term}`branch and bound` starts. But HiGHS raises it
-# too, by {term}`presolve` and by adding {term}`cuts <cut>`. If it got as far by itself, Algorithm 1 would have nothing
-# left to gain.
-#
-# We stored further runs, on the study's first 20 instances and with a limit of 120 s. Their times are the MILP's alone,
-# without the tightening. Beside our two methods stand two worse ones: SP-OC with every big-M multiplied by 10, and by
-# 100. The columns are:
-#
-# - **Relaxation**: how far the cost of the {term}`relaxation` lies below the optimum, as a mean over the instances.
-# - **Root**: the same for HiGHS's own lower bound at the first {term}`node`, after presolve and cuts.
-# - **Speed-up**: the {term}`shifted geometric mean` (SGM) of SP-OC's times, divided by this row's, with its 95% interval.
-#   Below 1 is slower than SP-OC. An unsolved run counts as 120 s.
-
-# %% tags=["hide-input"]
-trials = study.solver_help_runs().set_index("instance")
-optimum = long.by_method("cost").min(axis=1).loc[trials.index]
-for column in ("relaxation", "root_bound"):
-    trials[f"{column}_gap"] = 100 * (1 - trials[column] / optimum)
-trials["unsolved"] = trials.status == "time_limit"
-trials["time"] = trials.time_solve.mask(trials.unsolved, trials.time_limit)
-
-
-def case(method, without="nothing", factor=1):
-    groups = trials.groupby(["method", "without", "factor"])
-    return groups.get_group((method, without, factor))
-
-
-tight, plain = case("BT-RC-H(4)"), case("SP-OC")
-ladder = {"BT-RC-H(4)": tight, "SP-OC": plain}
-ladder |= {f"M × {k}": case("SP-OC", factor=k) for k in (10, 100)}
-faster = {
-    name: study.paired_ratio(plain.time, runs.time)
-    for name, runs in ladder.items()
-}
-rows = {
-    name: {
-        "Relaxation": f"{runs.relaxation_gap.mean():.1f}%",
-        "Root": f"{runs.root_bound_gap.mean():.1f}%",
-        "Speed-up": "1" if runs is plain else format(faster[name], ".2f"),
-        "Unsolved": runs.unsolved.sum(),
-    }
-    for name, runs in ladder.items()
-}
-pd.DataFrame(rows).T
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-worst_case = ladder["M × 100"]
-unmoved = np.isclose(plain.relaxation, worst_case.relaxation).sum()
-assert tight.root_bound_gap.mean() < plain.root_bound_gap.mean() / 3
-assert unmoved > len(plain) / 2
-assert faster["M × 10"].low < 1 < faster["M × 10"].high
-Markdown(rf"""
-The tighter bounds do reach the solver. With either method, HiGHS's root makes up about half of what the relaxation
-lacks. So BT-RC-H(4) still starts
-{tight.root_bound_gap.mean():.1f}% below the optimum, where SP-OC starts {plain.root_bound_gap.mean():.1f}% below.
-
-But within this limit, larger big-Ms slow HiGHS only modestly. Ten times larger ones show no clear slowdown, though
-{ladder["M × 10"].unsolved.sum() - plain.unsolved.sum()} more runs end unsolved. A hundred times larger ones take
-{1 / faster["M × 100"].value:.1f} times as long. The first column suggests one reason. On {unmoved} of the {len(plain)}
-instances, SP-OC's relaxation is already as far below the optimum as with a hundred times its big-Ms. It has the cost of a grid with no
-angles, as in [](03_big_m.ipynb), and cannot get worse. Only the root's bound still weakens.
+{slowest["SP-OC"]:,.0f} s on average, and BT-RC-H(4) takes {slowest["BT-RC-H(4)"]:,.0f} s. That is a ratio of only
+{slowest["SP-OC"] / slowest["BT-RC-H(4)"]:.1f}. In our runs, the instances that are hard for SP-OC are mostly hard for BT-RC-H(4) too.
 """)
 
 # %% [markdown]
 # ### Does HiGHS's own help hide the gain?
 #
-# If it does, the gain should grow when we turn that help off. We can turn off three things: presolve, the cuts at
-# the nodes below the root (*node cuts*), and the {term}`heuristics <heuristic>` that look for good topologies. Each row
-# below compares the two methods under the same settings.
+# HiGHS improves every model by itself, with {term}`presolve`, {term}`cuts <cut>` and {term}`heuristics <heuristic>`. Perhaps these already do
+# for SP-OC what Algorithm 1 would do. If so, the speed-up should grow when we turn them off. We tried that on the study's first 20
+# instances, with a limit of 120 s.
 #
-# - **SGM** and **Unsolved** read: SP-OC / BT-RC-H(4).
-# - **Speed-up** is the ratio of those two SGMs, as above.
-# - **Nodes** is the same ratio for the number of nodes, on the instances that both methods solved. The time limit
-#   cuts none of those runs short.
+# In the table, *speed-up* is the {term}`SGM <shifted geometric mean>` speed-up of BT-RC-H(4) over SP-OC, for the MILP alone. *Node cuts*
+# are the cuts that HiGHS adds below the root of its tree. Those at the root cannot be turned off.
 
 # %% tags=["hide-input"]
+trials = study.solver_help_runs().set_index("instance")
+trials["unsolved"] = trials.status == "time_limit"
+trials["time"] = trials.time_solve.mask(trials.unsolved, trials.time_limit)
+groups = trials.groupby(["method", "without", "factor"])
+
 rows, gains = {}, {}
 for without in trials.without.unique():
-    slow, fast = (case(method, without) for method in pair)
-    solved = ~(slow.unsolved | fast.unsolved)
-    gains[without] = (
-        study.paired_ratio(slow.time, fast.time),
-        study.paired_ratio(slow.nodes[solved], fast.nodes[solved]),
-    )
-    means = study.shifted_geometric_mean([slow.time, fast.time])
+    slow, fast = (groups.get_group((method, without, 1)) for method in pair)
+    gains[without] = study.paired_ratio(slow.time, fast.time)
     rows[without] = {
-        "SGM (s)": "{:.0f} / {:.0f}".format(*means),
-        "Speed-up": format(gains[without][0], ".2f"),
-        "Nodes": format(gains[without][1], ".2f"),
-        "Unsolved": f"{slow.unsolved.sum()} / {fast.unsolved.sum()}",
+        "Speed-up": format(gains[without], ".2f"),
+        "Unsolved: SP-OC": slow.unsolved.sum(),
+        "Unsolved: BT-RC-H(4)": fast.unsolved.sum(),
     }
 rows["all three"] = rows.pop("presolve, node cuts and heuristics")
 pd.DataFrame(rows).T.rename_axis(columns="Turned off")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-in_time, in_nodes = map(pd.DataFrame, zip(*gains.values(), strict=True))
-for estimates in (in_time, in_nodes):
-    assert (estimates.low <= estimates.value[0]).all()
-assert in_time.value.idxmin() == len(in_time) - 1
-assert list(gains)[in_nodes.value.idxmax()] == "node cuts"
+assert all(gain.low <= gains["nothing"].value for gain in gains.values())
+optimum = long.by_method("cost").min(axis=1)
+loose, tight = (
+    (1 - groups.get_group((method, "nothing", 1)).root_bound / optimum).mean()
+    for method in pair
+)
+assert tight < loose / 2
 Markdown(rf"""
-No row shows a clearly larger gain than the first. The speed-up stays between {in_time.value.min():.1f} and
-{in_time.value.max():.1f}, and it is smallest with all three turned off. The best sign of a hidden gain is in the row
-without node cuts, where SP-OC needs {in_nodes.value.max():.1f} times the nodes. But that interval is wide, and includes
-the first row's {in_nodes.value[0]:.1f}.
-
-This test has limits. It has {len(plain)} instances. The time limit pulls each speed-up towards 1, the more so the more runs
-are unsolved, and the node counts cover only the easier instances. And HiGHS has no switch for its cuts at the root.
+We find no sign of a hidden gain: no row's interval lies above the first row's speed-up. Nor does HiGHS catch up with Algorithm 1 by itself. After
+presolve and its cuts at the root, its lower bound is on average {loose:.1%} below the optimum with SP-OC, and only {tight:.1%} with BT-RC-H(4). With so few instances and
+so short a limit, though, this test could miss a modest effect.
 """)
 
 # %% [markdown]
-# ### What is explained, and what is not
+# ### What is still not explained
 #
-# Most of the difference lies in the slowest runs: the paper's SP-OC fails on a group of instances that its BT-RC-H(4)
-# solves, and ours does not. The tightening works, since it gives HiGHS a far higher bound to start from. But HiGHS saves
-# little time by it, and the parts of HiGHS that we can turn off do not seem to be the cause.
+# We know *where* the difference lies: the paper's SP-OC gets stuck on some instances, and ours does not. We do not know *why*. We see
+# two possible causes, and the runs in this book neither confirm nor rule out either.
 #
-# Why the paper's SP-OC meets such a group is unexplained. It may be the solver, Gurobi 9.1.2. Or it may be the
-# instances, whose spanning trees of fixed lines may be drawn in another way than ours. Running that solver on our
-# instances would tell the two apart, but the licence that comes with `gurobipy` does not let us publish Gurobi's times.
+# - **The solver.** A solver has two jobs: to find the best topology, and to prove that none is cheaper. Tight bounds raise the
+#   {term}`lower bound`, which helps with the proof. A solver that spends most of its time on finding may gain little from them. So the paper's
+#   solver, Gurobi 9.1.2, may gain more than HiGHS does.
+# - **The instances.** The paper does not say how it draws its spanning trees, and its trees may make harder problems than ours.
+#
+# No run on HiGHS can tell what Gurobi does. Running Gurobi on our instances would, but the free licence that comes with its Python
+# package does not let us publish its times. If you have a licence of your own for Gurobi or CPLEX,
+# [one command](reference/rerunning.md#with-gurobi-or-another-solver) repeats the comparison, or exports its models.
 #
 # ## The greedy heuristic
 #
-# Its error is how much more its topology costs than the best one that any method found. Where no method proved an
-# optimum, the true error may be larger.
+# The paper also reports how good the greedy topology is. Its *error* is how much more it costs than the best topology that any method found.
+# On an instance where no method proved an optimum, the true error may be larger.
 
 # %% tags=["hide-input"]
 errors, claims = study.greedy_errors(main), study.paper_claims()
@@ -349,7 +316,7 @@ mean, largest = claims.greedy_error_mean, claims.greedy_error_max
 close = abs(errors.mean() - mean) <= 1.96 * errors.sem() + 0.5
 rows = [
     f"| Mean error | {mean:g}% | {mean_of(errors, '%')}, {len(errors)} instances | {verdict(close)} |",
-    f"| Largest error | {largest:g}% | {errors.max():.1f}% | a maximum has no interval |",
+    f"| Largest error | {largest:g}% | {errors.max():.1f}% | none: one instance decides it |",
 ]
 Markdown("\n".join([*HEAD, *rows]))
 
@@ -360,10 +327,12 @@ Markdown("\n".join([*HEAD, *rows]))
 #
 # ### 1 and 2. The network, and its transformers
 #
-# "The 118-bus network" is Blumsack's version, not the `case118` that comes with MATPOWER, a widely used program for
-# power flows. Some of its lines are transformers, which join two levels of voltage. A transformer's {term}`tap` ratio
-# divides its susceptance. The first author's copy lists such ratios, but the angles that the authors published meet the
-# power balance only without them. So we leave them out.
+# There are several versions of "the 118-bus network". The paper's is Blumsack's, and not the `case118` that comes with MATPOWER, a widely used program for
+# power flows.
+#
+# Some of its lines are transformers, which join two levels of voltage. A transformer has a setting, its {term}`tap` ratio, by which its
+# susceptance is divided. Did the paper use these ratios? The first author's copy of the network lists them. But the authors also published
+# angles, and those meet the power balance only if the ratios are ignored. So we ignore them too. It makes little difference to the cost.
 
 # %%
 network = otslib.load_network("ieee118")
@@ -380,9 +349,11 @@ print(
 # %% [markdown]
 # ### 3. The random tree
 #
-# We did not find the paper's instances, and it does not say how its trees are drawn. We give each line a uniform random
-# weight, and take the spanning tree of the least total weight. The choice matters: compare the tree of the highest
-# ratings, at the same demand.
+# We did not find the paper's instances, and it does not say how its trees are drawn. We give each line a random
+# weight, and take the spanning tree of the least total weight.
+#
+# The choice of tree matters. Below we compare our first instance with one that has the same demand, but whose *strong* tree is made of the lines with the highest
+# ratings. For each we print the mean shortest-path big-M, and $\Delta^M$ after one iteration of BT-RC.
 
 
 # %%
@@ -403,15 +374,20 @@ for name, case in (
 # %% [markdown]
 # ### 4. The naive cap
 #
-# As printed, (9) puts no limit on any output, not even $p \ge 0$. It is then unbounded: the dearest unit could make ever
-# more, and the cheapest absorb it. With $p \ge 0$ alone, the dearest unit would serve the whole load. We include each
-# unit's limits. The three readings give very different caps, and the same bounds.
+# The naive cap (9) is the highest cost at which the load can be served. It can be read in three ways.
+#
+# - As printed, it puts no limit on any output, not even $p \ge 0$. The most expensive generator could then make ever more, while the
+#   cheapest took that power back. The cap would be infinite.
+# - With $p \ge 0$ added, the most expensive generator serves the whole load.
+# - We also add each generator's limits.
+#
+# The three caps are very different. But none of them cuts off a feasible dispatch, so they give the same bounds.
 
 # %%
-dearest_only = network.generators.cost.max() * instance.network.load.sum()
+one_generator = network.generators.cost.max() * instance.network.load.sum()
 for name, cap in (
     ("as printed", np.inf),
-    ("with p ≥ 0", dearest_only),
+    ("with p ≥ 0", one_generator),
     ("ours", otslib.naive_cap(instance)),
 ):
     print(f"{name}: cap {cap:,.0f} $/h, ΔM {delta_m_of(instance, cap):.1f}%")
@@ -419,9 +395,11 @@ for name, cap in (
 # %% [markdown]
 # ### 5. Bounding problems with no answer
 #
-# BM is infeasible if no point within the cap has the line open. Any big-M is then valid, and we take 0. Likewise both
-# capacities become 0 if BL is infeasible. A negative optimum also becomes 0. To see the effect, let the lines that
-# cannot open keep their last big-Ms instead. Each row below is one instance under BT-RC-H(4).
+# BM is infeasible if the line cannot be open under the cap. Any big-M is then valid, and we take 0. The authors may instead have left
+# such a line's big-Ms as they were. How much would that change $\Delta^M$?
+#
+# Each row below is one instance under BT-RC-H(4). It counts the lines whose big-M range ends at 0. It then gives $\Delta^M$ as we compute it, and
+# as it would be if those lines were counted with their last range above 0.
 
 
 # %%
@@ -449,14 +427,15 @@ pd.DataFrame(
 # %% [markdown]
 # ### 6. The order of the updates
 #
-# Algorithm 1 reads as if each step solved all its problems from the same bounds, but the paper's Section IV updates
-# them one by one. We follow Section IV. {ref}`ex-rounds` measures the difference, and {ref}`ex-order` explains why
+# Does a new bound take effect at once, or only when all lines have had their turn? The paper's Algorithm 1 reads like the second, but its
+# Section IV describes the first. We follow Section IV. {ref}`ex-rounds` measures the difference, and {ref}`ex-order` explains why
 # SP-RC runs BL first.
 #
-# ### 7. When all lines closed is infeasible
+# ### 7. When the grid is infeasible with all lines closed
 #
-# The greedy search then starts from an infinite cost. If no single opening gives a feasible grid, we fall back on the
-# naive cap, and the result says so in its notes.
+# For some demands, no dispatch keeps within the ratings until a line is opened. The greedy search then starts from an infinite cost, and opens
+# the line that gives the cheapest feasible grid. If no single line gives one, we fall back on the
+# naive cap, and the result says so in its notes. How often does each case occur?
 
 # %%
 sample = [otslib.dcopf(bounds.instance(k).network).status for k in range(20)]
@@ -467,17 +446,17 @@ print(f"fell back: {searched.greedy_cost.isna().sum()} of {len(searched)}")
 # %% [markdown]
 # ### 8. Rounding
 #
-# The greedy topology may be optimal, and then the optimum lies exactly on the cap. A rounding error could cut it off.
-# So we raise the cap by a millionth, and round each bound up to the next kilowatt with a margin. Both changes are far
-# below the precision of the tables. If the solver ends an LP with no clear answer, we keep the old bound.
+# The greedy topology may be optimal. The optimum then costs exactly as much as the cap, and a rounding error could cut it off.
+# So we raise the cap by a millionth, and round each bound up by about a kilowatt. Both changes are far
+# too small to show in the tables. If the solver ends a linear program with no clear answer, we keep the old bound.
 # {ref}`ex-perfect-cap` tries a cap at the optimum.
 #
-# ### 9. One demand, one cap
+# ### 9. Bounds for each demand
 #
-# Capped bounds cut off feasible topologies on purpose, so they hold for one demand only. [](06_cost_cap.ipynb) shows
-# the wrong answer that reusing them gives. `otslib.solve` finds them anew in every call.
+# Could the bounds be found once, and used for many demands? No: a cap is the cost of serving one demand, so the bounds that come from it hold
+# for that demand only. {ref}`ex-reuse` shows the wrong answer that reusing them gives. `otslib.solve` finds them anew in every call.
 #
-# ### 10. Two counts
+# ### 10. Two different counts
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 Markdown(rf"""
@@ -488,9 +467,10 @@ III says {study.paper_table(3).frame.unsolved["NATIVE"]}. We show the table's fi
 # %% [markdown]
 # ## What to remember
 #
-# - State the rule for a verdict, and let the runs apply it.
-# - Bounds belong to the method and travel well. Speed-ups belong to a solver and a time limit too.
-# - Small unstated choices, such as the tree and the infeasible cases, can move a table by several points.
+# - Before you compare your results with a paper's, say what will count as agreement.
+# - The bounds depend only on the method and the instances, and they reproduce. A speed-up also depends on the solver and the time limit,
+#   and ours is much smaller than the paper's.
+# - Details that a paper does not state, such as how a tree is drawn, can move its results by several percentage points.
 #
 # ## Exercises
 
@@ -498,7 +478,7 @@ III says {study.paper_table(3).frame.unsolved["NATIVE"]}. We show the table's fi
 # ```{exercise} How many instances?
 # :label: ex-sample-size
 #
-# How many instances would pin the mean $\Delta^M$ of BT-RC-H(4) to within 1 point, with 95% confidence?
+# How many instances would we need for the 95% interval of BT-RC-H(4)'s mean $\Delta^M$ to reach only 1 point to either side?
 # ```
 
 # %% [markdown]
@@ -529,12 +509,42 @@ print(f"about {(1.96 * delta_m['BT-RC-H(4)'].std()) ** 2:.0f}")
 # :class: dropdown
 # ```
 #
-# Pairing cancels what the instances differ by, which is most of the spread.
+# The paired interval is much narrower. Most of the spread in $\Delta^M$ is between one instance and another, and it is the same for both
+# methods. Subtracting on each instance cancels it.
 
 # %%
 third, fourth = delta_m["BT-RC-H(3)"], delta_m["BT-RC-H(4)"]
 print(f"paired:   ± {1.96 * (third - fourth).sem():.1f} points")
 print(f"unpaired: ± {1.96 * np.hypot(third.sem(), fourth.sem()):.1f} points")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Larger big-Ms
+# :label: ex-larger-big-ms
+#
+# The table `trials` also has runs of SP-OC with every big-M multiplied by a `factor` of 10 or 100. How much slower do these make
+# HiGHS? `study.paired_ratio(a, b)` gives the ratio of two SGMs, with its interval.
+# ```
+
+# %% [markdown]
+# ```{solution-start} ex-larger-big-ms
+# :class: dropdown
+# ```
+#
+# Within this short limit, less than you might expect. Ten times larger big-Ms show no slowdown, and a hundred times larger ones a modest one.
+# The relaxation suggests why. On most of these instances, SP-OC's is already as low as with the largest big-Ms, so it cannot get any worse.
+
+# %%
+usual = groups.get_group(("SP-OC", "nothing", 1))
+for factor in (10, 100):
+    larger = groups.get_group(("SP-OC", "nothing", factor))
+    ratio = study.paired_ratio(larger.time, usual.time)
+    same = np.isclose(larger.relaxation, usual.relaxation).sum()
+    print(f"M × {factor}: {ratio:.2f} times as long")
+    print(f"  the same relaxation on {same} of {len(usual)} instances")
 
 # %% [markdown]
 # ```{solution-end}
