@@ -68,8 +68,9 @@ study: setup  ## run what is missing from the shipped results: make study BUDGET
 	"$(BIN)/python" book/tools/studies.py $(if $(BUDGET),--budget $(BUDGET)) \
 		$(if $(WORKERS),--workers $(WORKERS))
 
-handouts: setup  ## write the students' folder
-	"$(BIN)/python" book/assignments/classroom.py handouts handouts
+handouts: setup  ## write the students' folder: make handouts BOOK=address HAND_IN="where and when"
+	"$(BIN)/python" book/assignments/classroom.py handouts handouts \
+		--book="$(BOOK)" --hand-in="$(HAND_IN)"
 
 marks: setup  ## run the students' code: make marks ASSIGNMENT=1_dispatch SUBMISSIONS=folder
 	"$(BIN)/python" book/assignments/classroom.py marks "$(ASSIGNMENT)" "$(SUBMISSIONS)" \

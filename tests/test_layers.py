@@ -60,7 +60,6 @@ def test_chapters_experiments_and_assignments_import_nothing_internal():
     files = ROOT.glob("book/**/*.py")
     used = {pair for file in files for pair in imported(file) if pair[0].startswith("otslib")}
     assert ("otslib", None) in used
-    used.remove(("otslib.files.writing", "check_free"))  # in the teacher's scripts, not a notebook
     for module, name in used:
         assert module in PUBLIC
         is_listed = name in import_module(module).__all__

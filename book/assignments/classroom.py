@@ -3,27 +3,31 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 try:
-    from course import assignments, prepare, write_handouts
+    from course import ROOT, assignments, write_handouts
     from hidden import class_secret, hidden_ids
     from mark_sheet import write_marks
     from marking import mark
     from otslib import InputError
-    from otslib.files.writing import check_free
 except ModuleNotFoundError as missing:
     sys.exit(f'error: this Python has no {missing.name}; run pip install ".[classroom]" first')
 
+BUILT = ROOT / "_build" / "html"
 
-def handouts(arguments: Namespace, course: Path) -> None:
-    write_handouts(course, arguments.out)
+
+def handouts(arguments: Namespace) -> None:
+    book = arguments.book or (str(BUILT) if (BUILT / "index.html").is_file() else "")
+    write_handouts(arguments.out, book, arguments.hand_in)
     print(f"Give your students the folder {arguments.out}")
+    if not book:
+        print("Tell them where the book is: none was named, and none is built.")
+    if not arguments.hand_in:
+        print("Tell them where to hand in.")
 
 
-def marks(arguments: Namespace, course: Path) -> None:
+def marks(arguments: Namespace) -> None:
     folder, out = arguments.submissions, arguments.out
-    check_free(out, is_folder=False)
     if not 1 <= arguments.time_limit <= 86_400:
         raise InputError("the time limit must be from 1 to 86,400 seconds")
     found = sorted(p for p in folder.glob("*") if not p.name.startswith((".", "__")))
@@ -31,21 +35,23 @@ def marks(arguments: Namespace, course: Path) -> None:
         raise InputError(f"{folder} is not a folder with submissions in it")
     secret = class_secret(arguments.secret or out.parent / "class_secret")
     hidden = hidden_ids(secret, arguments.assignment)
-    prepare(course, arguments.assignment)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.touch(exist_ok=False)  # so earlier marks are never overwritten
     rows = []
     for path in found:
-        result = mark(course, arguments.assignment, path, arguments.time_limit, hidden)
+        result = mark(arguments.assignment, path, arguments.time_limit, hidden)
         total, feedback = sum(result.points.values()), "\n".join(map(str.strip, result.feedback))
         rows.append(
             {"student": path.name if path.is_dir() else path.stem, "total": total}
             | result.points
             | {"problem": result.problem, "id_in_notebook": result.id_in_notebook}
+            | {"to_review": "; ".join(result.to_review)}
             | {"file": path.name, "feedback": feedback}
         )
         write_marks(out, rows)  # each time, so that a stop loses nothing
-        print(
-            f"{path.name}: {total:g} points", result.problem and f"({result.problem})", flush=True
-        )
+        notes = [result.problem] if result.problem else []
+        notes += ["to review"] if result.to_review else []
+        print(f"{path.name}: {total:g} points", *(f"({note})" for note in notes), flush=True)
     print(f"Marks and feedback are in {out}")
 
 
@@ -54,6 +60,12 @@ def build_parser() -> ArgumentParser:
     commands = parser.add_subparsers(required=True)
     make = commands.add_parser("handouts", help="write the students' folder")
     make.add_argument("out", type=Path, help="a new folder")
+    make.add_argument(
+        "--book",
+        default="",
+        help="the book's web address, or a folder with the built book to copy (_build/html)",
+    )
+    make.add_argument("--hand-in", default="", metavar="TEXT", help="where and when to hand in")
     make.set_defaults(run=handouts)
     grade = commands.add_parser("marks", help="mark submissions; this RUNS the students' code")
     grade.add_argument("assignment", choices=assignments())
@@ -73,13 +85,18 @@ def build_parser() -> ArgumentParser:
 def main() -> None:
     arguments = build_parser().parse_args()
     try:
-        with TemporaryDirectory() as course:
-            arguments.run(arguments, Path(course))
+        arguments.run(arguments)
+    except FileExistsError as error:
+        fail(f"{error.filename} exists already; remove it or choose another name")
     except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        fail(str(error))
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def fail(cause: str) -> None:
+    print(f"error: {cause}", file=sys.stderr)
+    sys.exit(2)
 
 
 if __name__ == "__main__":

@@ -1,68 +1,79 @@
-"""The assignments as an nbgrader course, and the handouts that it generates."""
+"""The assignments' sources, and the handouts that nbgrader makes of them."""
 
-import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import jupytext
+from nbformat import NotebookNode
 
 from otslib import InputError
-from otslib.files.writing import check_free
 
 HERE = Path(__file__).resolve().parent
-NO_CACHES = shutil.ignore_patterns("__pycache__")
-START = """\
-Keep these files together. In this folder, with Python 3.11 to 3.14:
-
-    python -m venv .venv
-    source .venv/bin/activate        (on Windows: .venv\\Scripts\\activate)
-    pip install {wheel} jupyterlab
-    jupyter lab
-
-Open an assignment, and write your ID in its first code cell.
-"""
+ROOT = HERE.parents[1]
+README = HERE / "handout_readme.txt"
 
 
 def assignments() -> list[str]:
     return sorted(path.stem for path in (HERE / "source").glob("*.py"))
 
 
-def nbgrader(*arguments: str) -> list[str]:
-    return [sys.executable, "-m", "nbgrader", *arguments, "--log-level=WARN"]
+def source(name: str) -> NotebookNode:
+    """An assignment, with its model solutions."""
+    return jupytext.read(HERE / "source" / f"{name}.py")
 
 
-def environment() -> dict[str, str]:
-    """nbgrader runs the program alembic, which lies beside this Python but maybe off the path."""
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
-    return os.environ | {"PATH": path}
+def copy_checks(folder: Path) -> None:
+    no_caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(HERE / "checks", folder / "checks", ignore=no_caches)
 
 
-def prepare(course: Path, name: str) -> Path:
-    """Add an assignment to the course in this folder, and return the student's notebook."""
-    source = course / "source" / name
-    shutil.copytree(HERE / "checks", source / "checks", ignore=NO_CACHES)
-    jupytext.write(jupytext.read(HERE / "source" / f"{name}.py"), source / f"{name}.ipynb")
-    _run(nbgrader("generate_assignment", name), course, f"nbgrader cannot use {name}.py")
-    return course / "release" / name / f"{name}.ipynb"
+def write_handouts(out: Path, book: str = "", hand_in: str = "") -> None:
+    """All that a student needs. ``book`` is a web address, or a folder that is copied in."""
+    is_folder = bool(book) and not book.startswith(("https://", "http://"))
+    if is_folder and not (Path(book) / "index.html").is_file():
+        raise InputError(f"{book} is neither a web address nor a folder with the built book")
+    if is_folder and out.resolve().is_relative_to(Path(book).resolve()):
+        raise InputError(f"{out} lies inside the book, which is to be copied into it")
+    out.mkdir(parents=True, exist_ok=not any(out.glob("*")))  # an empty folder will do
+    with TemporaryDirectory() as scratch:
+        notebooks, wheel = _notebooks(Path(scratch)), _wheel(Path(scratch))
+        copy_checks(out)
+        for path in (*notebooks, wheel, ROOT / "constraints.txt"):
+            shutil.copyfile(path, out / path.name)
+    if is_folder:
+        shutil.copytree(book, out / "book")
+        book = "the file book/index.html of this folder"
+    readme = README.read_text("utf-8").format(
+        version=wheel.name.split("-")[1],
+        book=f"Open {book} in a browser." if book else "Your instructor will say where it is.",
+        hand_in=hand_in or "Your instructor will say where.",
+    )
+    (out / "README.txt").write_text(readme, "utf-8")
+    needs = f"--constraint constraints.txt\n./{wheel.name}\njupyterlab\n"
+    (out / "requirements.txt").write_text(needs, "utf-8")
 
 
-def write_handouts(course: Path, out: Path) -> None:
-    """All that a student needs. The wheel spares them the repository, which holds the answers."""
-    check_free(out)
-    notebooks = [prepare(course, name) for name in assignments()]
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(course)]
-    _run(build, HERE.parents[1], "the wheel cannot be built")
-    wheel = next(course.glob("*.whl"))
-    shutil.copytree(HERE / "checks", out / "checks", ignore=NO_CACHES)
-    for path in (*notebooks, wheel):
-        shutil.copyfile(path, out / path.name)
-    (out / "README.txt").write_text(START.format(wheel=wheel.name), "utf-8")
+def _notebooks(course: Path) -> list[Path]:
+    """Make an nbgrader course in this folder, and return the notebooks that it releases."""
+    for name in assignments():
+        (course / "source" / name).mkdir(parents=True)
+        jupytext.write(source(name), course / "source" / name / f"{name}.ipynb")
+    generate = ["nbgrader", "generate_assignment", "*", "--no-db", "--log-level=WARN"]
+    _run(generate, course, "nbgrader cannot use the sources")
+    return [course / "release" / name / f"{name}.ipynb" for name in assignments()]
 
 
-def _run(command: list[str], folder: Path, problem: str) -> None:
-    run = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, text=True)
+def _wheel(folder: Path) -> Path:
+    build = ["hatchling", "build", "-t", "wheel", "-d", str(folder)]
+    _run(build, ROOT, "the wheel cannot be built")
+    return next(folder.glob("*.whl"))
+
+
+def _run(module: list[str], folder: Path, problem: str) -> None:
+    command = [sys.executable, "-m", *module]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if run.returncode:
         raise InputError(f"{problem}:\n{run.stderr[-1500:]}")

@@ -11,7 +11,6 @@ FORMULA = re.compile(r"'*\s*[=+\-@]")
 def write_marks(path: Path, rows: list[dict[str, object]]) -> None:
     """Replace the file in one step, so that a crash leaves the old one or the new one."""
     text = pd.DataFrame(rows).map(_as_text).to_csv(index=False, lineterminator="\n")
-    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.part")
     encoding = "ascii" if text.isascii() else "utf-8-sig"  # Excel needs the mark to read UTF-8
     draft.write_bytes(text.encode(encoding, errors="replace"))

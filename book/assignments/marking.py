@@ -1,26 +1,21 @@
-"""Marking submissions with nbgrader, each in a process and a folder of its own."""
+"""Marking submissions, each in a process and a folder of its own."""
 
 import json
 import re
-import shutil
-import subprocess
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import nbformat
-import psutil
-from nbgrader.api import Gradebook
-from nbgrader.utils import is_grade
+from nbformat import NotebookNode
 
-from course import environment, nbgrader
+from course import copy_checks, source
+from kernel import Error, run_cells
 from otslib import InputError
+from review import to_review
 
-CELLS_PER_LIMIT = 5  # a cell gets this fraction of the time, so one hang leaves time for the rest
-STUDENT = "student"
 MOST_BYTES = 100_000_000
+STOPPED = "a cell took too long, and was stopped"
 
 
 @dataclass
@@ -31,28 +26,27 @@ class Marks:
     feedback: list[str] = field(default_factory=list)
     problem: str = ""
     id_in_notebook: str = ""
+    to_review: list[str] = field(default_factory=list)
 
 
-def grade_cells(course: Path, name: str) -> list[nbformat.NotebookNode]:
-    source = nbformat.read(course / "source" / name / f"{name}.ipynb", 4)
-    return [cell for cell in source.cells if is_grade(cell) and cell.cell_type == "code"]
-
-
-def mark(course: Path, name: str, submission: Path, time_limit: float, hidden: list[str]) -> Marks:
+def mark(name: str, submission: Path, time_limit: float, hidden: list[str]) -> Marks:
     """Run each check with the student's ID and the hidden ones, which the feedback never names."""
-    tests = grade_cells(course, name)
+    cells = [cell for cell in source(name).cells if cell.cell_type == "code"]
+    tests = list(filter(_is_check, cells))
     marks = Marks({cell.metadata.nbgrader.grade_id: 0.0 for cell in tests})
     try:
         code = _student_code(submission)
         if declared := re.findall(r"(?m)^STUDENT_ID *= *[\"'](.*?)[\"']", "\n".join(code)):
             marks.id_in_notebook = declared[-1]
+        marks.to_review = to_review(name, "\n".join(code))
+        given = _discussion_code(cells)  # slow, and earns nothing
+        code = [cell for cell in code if cell.strip() not in given]
+        code.append("import checks")
+        code += [test.source.replace("STUDENT_ID", f"STUDENT_ID, {hidden!r}") for test in tests]
         with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            copy = shutil.copytree(course, Path(scratch) / "course")
-            given = _discussion_code(course, name)  # slow, and earns nothing
-            code = [cell for cell in code if cell.strip() not in given]
-            code.append(f"import checks\nchecks.common.HIDDEN_IDS[:] = {hidden!r}")
-            _autograde(copy, name, code, tests, time_limit)
-            _collect(copy, name, marks)
+            copy_checks(Path(scratch))
+            errors = run_cells(code, Path(scratch), time_limit)
+        _collect(marks, errors, tests)
     except (InputError, OSError) as error:
         marks.problem = str(error).replace(str(submission), submission.name)
         marks.feedback = [f"This could not be marked: {marks.problem}."]
@@ -61,11 +55,13 @@ def mark(course: Path, name: str, submission: Path, time_limit: float, hidden: l
     return marks
 
 
-def _discussion_code(course: Path, name: str) -> set[str]:
-    """The handout's cells after its last check."""
-    cells = nbformat.read(course / "release" / name / f"{name}.ipynb", 4).cells
-    code = [cell for cell in cells if cell.cell_type == "code"]
-    return {cell.source.strip() for cell in takewhile(lambda c: not is_grade(c), reversed(code))}
+def _is_check(cell: NotebookNode) -> bool:
+    return cell.metadata.get("nbgrader", {}).get("grade", False)
+
+
+def _discussion_code(cells: list[NotebookNode]) -> set[str]:
+    """The cells after the last check."""
+    return {cell.source.strip() for cell in takewhile(lambda c: not _is_check(c), reversed(cells))}
 
 
 def _student_code(submission: Path) -> list[str]:
@@ -92,47 +88,22 @@ def _student_code(submission: Path) -> list[str]:
     return code
 
 
-def _autograde(
-    course: Path, name: str, code: list[str], tests: list[nbformat.NotebookNode], limit: float
-) -> None:
-    notebook = nbformat.read(course / "release" / name / f"{name}.ipynb", 4)
-    notebook.cells = [*map(nbformat.v4.new_code_cell, code), *tests]
-    folder = course / "submitted" / STUDENT / name
-    folder.mkdir(parents=True)
-    nbformat.write(notebook, folder / f"{name}.ipynb")
-    command = nbgrader("autograde", name, f"--Execute.timeout={int(limit / CELLS_PER_LIMIT) or 1}")
-    quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    process = psutil.Popen(command, cwd=course, env=environment(), **quiet)
-    try:
-        if process.wait(limit):
-            raise InputError("the notebook crashed Python, or could not be stopped")
-    except psutil.TimeoutExpired:
-        raise InputError(f"the notebook did not end within {limit:g} s") from None
-    finally:
-        with suppress(psutil.NoSuchProcess):
-            for each in (*process.children(recursive=True), process):
-                with suppress(psutil.NoSuchProcess):
-                    each.kill()
+def _collect(marks: Marks, errors: list[Error | None], tests: list[NotebookNode]) -> None:
+    """The checks ran last. Each gives all its points unless it raised an error."""
+    if any(error and error.name == "KeyboardInterrupt" for error in errors):
+        marks.problem = STOPPED
+    for error in errors[: -len(tests)]:
+        if error and error.name != "NotImplementedError":
+            marks.feedback.append(f"Outside the checks: {_explained(error)}")
+    for test, error in zip(tests, errors[-len(tests) :], strict=True):
+        task, most = test.metadata.nbgrader.grade_id, test.metadata.nbgrader.points
+        marks.points[task] = 0.0 if error else float(most)
+        message = _explained(error) if error else ""
+        marks.feedback.append(f"{task}: {marks.points[task]:g} of {most:g}. {message}")
 
 
-def _collect(course: Path, name: str, marks: Marks) -> None:
-    graded = nbformat.read(course / "autograded" / STUDENT / name / f"{name}.ipynb", 4)
-    with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as gradebook:
-        for cell in graded.cells:
-            errors = [output for output in cell.outputs if output.output_type == "error"]
-            if any(error.ename in ("CellTimeoutError", "KeyboardInterrupt") for error in errors):
-                marks.problem = message = "a cell took too long, and was stopped"
-            else:
-                message = next(map(_explained, errors), "")
-            if is_grade(cell):
-                task = cell.metadata.nbgrader.grade_id
-                grade = gradebook.find_grade(task, name, name, STUDENT)
-                marks.points[task] = grade.score
-                marks.feedback.append(f"{task}: {grade.score:g} of {grade.max_score:g}. {message}")
-            elif message and "NotImplementedError" not in message:
-                marks.feedback.append(f"Outside the checks: {message}")
-
-
-def _explained(error: nbformat.NotebookNode) -> str:
-    text = error.evalue if error.ename == "Mistake" else f"{error.ename}: {error.evalue}"
+def _explained(error: Error) -> str:
+    if error.name == "KeyboardInterrupt":
+        return STOPPED
+    text = error.text if error.name == "Mistake" else f"{error.name}: {error.text}"
     return " ".join(text.split())[:600]

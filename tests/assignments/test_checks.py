@@ -2,13 +2,15 @@
 
 import os
 import re
+from contextlib import suppress
+from functools import partial
 
 import checks
 import pandas as pd
 import pytest
-from checks import big_m, common, dispatch, study, tightening
+from checks import big_m, common, dispatch, reference, study, tightening
 from checks.common import Mistake
-from checks.instances import case_for
+from checks.instances import Draw, case_for
 from checks.reference import PRICE
 
 import otslib
@@ -137,6 +139,9 @@ GLOBAL = {
     "run_methods": ("def run_methods(instances,", "def run_methods(_,", "instances"),
     "profile": ("def profile(runs,", "def profile(_,", "runs"),
 }
+WRONG_SIGN = {"supply - (flow": "supply + (flow"}
+NO_SOLUTION = {"0 * demand, demand,": "9 * demand, 9 * demand,"}
+BUILDS_PART = "build_dcopf(rest.with_demand(demand), price)"
 
 
 @pytest.fixture(params=IDS)
@@ -146,22 +151,34 @@ def student(request, monkeypatch):
     return request.param
 
 
+@pytest.fixture
+def short_day(student, monkeypatch):
+    """The student's ID, with a quarter of the work for best_line: two lines, and one day.
+
+    The marking of the model solution, in test_classroom.py, has all the lines and both days.
+    """
+    instance, days = case_for(student)
+    case = otslib.Instance(instance.network, instance.switchable[:2]), days[:1]
+    monkeypatch.setattr(dispatch, "case_for", lambda _: case)
+    return student
+
+
 @pytest.mark.parametrize("task", TASKS)
-def test_a_right_answer_passes_though_all_the_others_are_wrong(task, notebook, student, capsys):
+def test_a_right_answer_passes_though_all_the_others_are_wrong(task, notebook, short_day, capsys):
     name, check = TASKS[task]
     space = notebook(name)
     space |= {other: lambda *_: 1 / 0 for other in TASKS if other != task}
-    check(space[task], student)
+    check(space[task], short_day)
     assert capsys.readouterr().out.endswith("Passed.\n")
 
 
 @pytest.mark.parametrize(
     ("task", "old", "new", "message"), [(task, *edit) for task in TASKS for edit in WRONG[task]]
 )
-def test_a_wrong_answer_fails_and_is_told_why(task, old, new, message, notebook, student):
+def test_a_wrong_answer_fails_and_is_told_why(task, old, new, message, notebook, short_day):
     name, check = TASKS[task]
     with pytest.raises(Mistake, match=message):
-        check(notebook(name, {old: new})[task], student)
+        check(notebook(name, {old: new})[task], short_day)
 
 
 def test_no_guess_at_the_best_line_passes_even_with_its_true_cost(student):
@@ -182,15 +199,73 @@ def test_no_guess_at_the_best_line_passes_even_with_its_true_cost(student):
 
 
 @pytest.mark.parametrize("task", GLOBAL)
-def test_an_answer_that_reads_the_notebook_is_told_so(task, notebook):
+def test_an_answer_that_reads_the_notebook_is_told_so(task, notebook, short_day):
     (name, check), (old, new, variable) = TASKS[task], GLOBAL[task]
     edits = {old: new} | ({"in pairs:": "in PAIRS:"} if variable == "PAIRS" else {})
     space, own = notebook(name, edits), checks.instance_for("practice")
     space |= {"instance": own, "network": own.network, "first": otslib.shortest_path_bounds(own)}
     space |= {"day": checks.day_for("practice"), "PAIRS": [], "instances": [own]}
     space["runs"] = pd.DataFrame([(0, "A", "optimal", 1.0)], columns=study.COLUMNS)
-    with pytest.raises(Mistake, match=f"^Your function reads '{variable}' from the notebook"):
-        check(space[task], "ada")
+    with pytest.raises(Exception, match=f"Your function also reads '{variable}' from the notebook"):
+        check(space[task], short_day)
+
+
+def test_a_constant_draws_no_hint_and_the_notebooks_data_hides_none(notebook):
+    edits = WRONG_SIGN | {"    here = demand": "    LIMIT, WAYS, extra\n    here = demand"}
+    space = notebook("1_dispatch", edits)
+    space |= {"LIMIT": 360, "WAYS": pd.Series([1, -1]), "extra": 0}
+    with pytest.raises(Mistake, match=r"Check the signs in \(1d\).*\(Checked with your ID.\)$"):
+        dispatch.all_closed(space["build_dcopf"], "ada")
+    space["extra"] = checks.instance_for("ada").network.capacity
+    with pytest.raises(Mistake, match=r"Check the signs in \(1d\).* also reads 'extra' from"):
+        dispatch.all_closed(space["build_dcopf"], "ada")
+
+
+def test_a_best_line_that_follows_from_a_wrong_model_passes(notebook, short_day):
+    """No other model would understand its argument, or have its constraint."""
+    edits = {
+        "def build_dcopf(network, price):": "def build_dcopf(network, price, kept=slice(None)):\n"
+        "    network = replace(network, lines=network.lines.loc[kept])",
+        "supply - (flow": "2 * supply - (flow",
+        "] == 0)": '] == 0, name="mine")',
+        BUILDS_PART: "build_dcopf(instance.network.with_demand(demand), price, rest.lines.index)\n"
+        '            part.remove_constraints("mine")',
+    }
+    dispatch.best_line(notebook("1_dispatch", edits)["best_line"], short_day)
+
+
+def test_a_model_with_no_solution_is_replaced_by_one_with_shed_and_further_arguments(
+    notebook, short_day
+):
+    edits = NO_SOLUTION | {
+        "def build_dcopf(network, price):": "def build_dcopf(network, price, *_, **__):",
+        BUILDS_PART: "build_dcopf(instance.network, price, line, load=demand, quiet=True)",
+        "part.objective.value": "(\n"
+        'part["output"].solution.values @ rest.generators.cost.values\n'
+        '+ price * part["shed"].solution.values.sum())',
+    }
+    dispatch.best_line(notebook("1_dispatch", edits)["best_line"], short_day)
+
+
+def test_flows_that_rest_on_a_wrong_model_get_a_right_one(notebook):
+    use = "    build_dcopf(network, 1)['shed']\n    grid, surplus = "
+    space = notebook("1_dispatch", {'name="shed"': 'name="cut"', "    grid, surplus = ": use})
+    dispatch.with_open_lines(space["flows_after"], "ada", ["ada"])
+
+
+def test_a_wrong_model_excuses_no_second_mistake(notebook, short_day):
+    space = notebook("1_dispatch", NO_SOLUTION | {"+= hours * part": "+= 12 * part"})
+    with pytest.raises(Mistake, match=r"does better|counts for its hours"):
+        dispatch.best_line(space["best_line"], short_day)
+
+
+def test_a_fault_that_task_1_lets_pass_costs_in_the_task_that_meets_it(notebook, short_day):
+    edits = {
+        "def build_dcopf(network, price):": "def build_dcopf(network, price, opened=()):",
+        BUILDS_PART: "build_dcopf(instance.network.with_demand(demand), price, [line])",
+    }
+    with pytest.raises(Mistake, match=r"does better|counts for its hours"):
+        dispatch.best_line(notebook("1_dispatch", edits)["best_line"], short_day)
 
 
 def test_the_student_learns_of_that_before_the_marking_even_through_a_helper(notebook):
@@ -201,9 +276,7 @@ def test_the_student_learns_of_that_before_the_marking_even_through_a_helper(not
         dispatch.all_closed(space["answer"], "ada")
 
 
-def test_a_hidden_id_and_its_data_stay_out_of_the_messages(monkeypatch):
-    monkeypatch.setattr(common, "HIDDEN_IDS", ["f00d"])
-
+def test_a_hidden_id_and_its_data_stay_out_of_the_messages():
     def telling(_, student_id):
         if student_id == "f00d":
             raise KeyError(student_id)
@@ -213,7 +286,7 @@ def test_a_hidden_id_and_its_data_stay_out_of_the_messages(monkeypatch):
         (lambda _, each: common.require(each == "ada", "No."), "No. (Checked with a hidden ID.)"),
     ):
         with pytest.raises(Mistake, match=f"^{re.escape(message)}$"):
-            common.check(function)(None, "ada")
+            common.check()(function)(None, "ada", ["f00d"])
 
 
 def test_a_plain_loop_by_rounds_passes_if_it_skips_what_it_may(student):
@@ -239,13 +312,33 @@ def test_otslib_cannot_do_the_task_and_works_again_afterwards():
         (dispatch.all_closed, lambda network, _: alias(network)),
         (dispatch.with_open_lines, lambda network, _, opened: otslib.dcopf(network, opened).flows),
         (dispatch.best_line, lambda instance, *_: otslib.greedy(instance)),
-        (dispatch.best_line, lambda i, *_: dispatch.dispatch_lp(i.network).cheapest()),
         (big_m.paths, lambda instance, _: otslib.shortest_path_bounds(instance).big_m),
+        (big_m.paths, lambda instance, _: otslib.BoundingLP(instance).bounds.big_m),
+        (tightening.branching, lambda _, i, *bound: otslib.BoundingLP(i).reach(*bound[:2])),
         (tightening.loop, lambda instance, *_: otslib.tighten(instance)[-1]),
+        (tightening.loop, lambda i, *_: otslib.get_method("BT-RC-N(1)").bounds(i, 9e9)),
     ):
         with pytest.raises(Mistake, match="otslib's own solution"):
             check(answer, "ada")
     assert otslib.dcopf(otslib.load_network("five_bus")).cost == pytest.approx(6600)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_no_answer_can_be_looked_up_in_the_checks(task):
+    instance = checks.instance_for("ada")
+    lp = reference.dispatch_lp(instance.network)
+    for look_up in (
+        partial(tightening._telling_problems, instance),
+        partial(reference.path_bounds, instance),
+        partial(reference.dispatch_model, instance.network, PRICE),
+        partial(lp._minimise, lp.cost),
+        partial(Draw("ada", "chance").between, 0, 9),
+        partial(study.chance, None, "ada"),
+    ):
+        with suppress(Exception):
+            look_up()  # it is now in any cache that there may be
+        with pytest.raises(Mistake, match="or the checks' code"):
+            TASKS[task][1](lambda *_, look_up=look_up: look_up(), "ada")
 
 
 def test_an_instance_is_feasible_with_a_saving_to_find(student):

@@ -1,28 +1,16 @@
 """What the assignments ask for must not stand in anything that a student is given."""
 
 import ast
-import re
+import inspect
 
+import checks
 import pytest
-from course import HERE
+from course import HERE, assignments
+from review import model_solutions, runs_of_tokens, to_review
 
 import otslib
 
-SOLUTIONS = {
-    name: body
-    for path in sorted((HERE / "source").glob("*.py"))
-    for name, body in re.findall(
-        r"(?s)\ndef (\w+)\((?:(?!\ndef ).)*?### BEGIN SOLUTION(.*?)### END", path.read_text("utf-8")
-    )
-}
-RUN = 12  # tokens
-
-
-def runs_of_tokens(text):
-    """With the names of variables blanked, so that renaming hides no copy."""
-    tokens = re.findall(r"\.\w+|\w+|\S", re.sub(r"#.*", "", text))
-    tokens = ["_" if token.isidentifier() else token for token in tokens]
-    return {tuple(tokens[k : k + RUN]) for k in range(len(tokens) - RUN + 1)}
+SOLUTIONS = {task: body for name in assignments() for task, body in model_solutions(name).items()}
 
 
 @pytest.fixture(scope="module")
@@ -47,3 +35,29 @@ def test_only_the_public_names_of_otslib_are_used():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "otslib":
                 assert node.attr in public, path
+
+
+def test_a_renamed_copy_of_a_model_solution_is_pointed_out():
+    copy = SOLUTIONS["branched_bound"].replace("optimum", "best").replace("held", "x  ")
+    assert to_review("3_tightening", copy) == ["branched_bound is like the model solution"]
+
+
+def test_so_are_a_copy_of_a_check_and_a_way_round_it():
+    copy = inspect.getsource(checks.tightening._telling_problems)
+    assert to_review("3_tightening", copy) == [
+        "holds code like checks.tightening._telling_problems"
+    ]
+    for code, found in (
+        ("checks.instance_for(ID)  # not checks.lp", []),
+        ("checks.common.require(True)", ["uses 'checks.common.require'"]),
+        ("checks.tightening.loop = print", ["uses 'checks.tightening.loop ='"]),
+        ("vars(checks.tightening).clear()", ["uses 'checks.tightening'"]),
+        ("mine = checks", ["uses '= checks'"]),
+    ):
+        assert to_review("3_tightening", code) == found
+
+
+@pytest.mark.parametrize("name", assignments())
+def test_the_code_of_a_chapter_is_not_pointed_out(name):
+    for chapter in HERE.parent.glob("0[0-8]*.py"):
+        assert to_review(name, chapter.read_text("utf-8")) == [], chapter.name

@@ -10,12 +10,12 @@ import pandas as pd
 
 import otslib
 from checks import dispatch
-from checks.common import Answer, Mistake, check, require, require_variables, topology, without
+from checks.common import Answer, Mistake, check, require, require_variables, topology
 from checks.instances import Draw, instance_for
 from checks.lp import LP, Terms
 from checks.reference import at_demand, dispatch_lp, held_closed, opening, path_bounds, pull
 
-OURS = (*dispatch.OURS, otslib.shortest_path_bounds, otslib.longest_path_bounds, otslib.tighten)
+OURS = (*dispatch.OURS, otslib.shortest_path_bounds, otslib.longest_path_bounds)
 TOLERANCE = 0.01  # MW, and $/h
 PATH_HINT = (
     "Each direction has its own M: the way back uses each line's other rating. Of parallel lines "
@@ -33,14 +33,13 @@ def unswitched_model(instance: otslib.Instance) -> linopy.Model:
     return model
 
 
-@check
+@check(*OURS, settings=["PAIRS"])
 def paths(find_big_ms: Answer, student_id: str) -> None:
     instance = instance_for(student_id)
     lines = instance.switchable
     singles = ([pair] for pair in permutations(lines, 2))
     for pairs in ([], *singles, list(combinations(lines, 2))):
-        with without(*OURS):
-            table = find_big_ms(instance, list(pairs))
+        table = find_big_ms(instance, list(pairs))
         require(
             isinstance(table, pd.DataFrame)
             and sorted(table.index) == list(lines)
@@ -50,7 +49,7 @@ def paths(find_big_ms: Answer, student_id: str) -> None:
         for line in lines:
             partners = frozenset(k for pair in pairs if line in pair for k in pair) - {line}
             for direction, right in path_bounds(instance, partners).big_m.loc[line].items():
-                value = table[direction][line]
+                value = float(table[direction][line])
                 if not abs(value - right) <= TOLERANCE:
                     hint = _path_hint(held_closed(instance, partners), line, direction, value)
                     raise Mistake(
@@ -60,7 +59,7 @@ def paths(find_big_ms: Answer, student_id: str) -> None:
                     )
 
 
-@check
+@check(*OURS, settings=["PAIRS"])
 def switches(add_switches: Answer, student_id: str) -> None:
     instance, draw = instance_for(student_id), Draw(student_id, "switches")
     network, lines, big_m = instance.network, instance.switchable, path_bounds(instance).big_m
@@ -68,8 +67,7 @@ def switches(add_switches: Answer, student_id: str) -> None:
     a, b, c, _ = draw.shuffled(lines)
     pairs, fee, model = [(a, b), (b, c)], draw.between(11, 49), unswitched_model(instance)
     given = list(model.constraints)
-    with without(*OURS):
-        add_switches(model, instance, big_m.copy(), list(pairs), fee)
+    add_switches(model, instance, big_m.copy(), list(pairs), fee)
     require_variables(model, "line", opened=lines)
     require("opened" in model.binaries, "The variable 'opened' needs binary=True (1i).")
     whole = LP(model)
@@ -109,7 +107,7 @@ def switches(add_switches: Answer, student_id: str) -> None:
             )
 
 
-@check
+@check(*OURS)
 def reactor(add_reactor: Answer, student_id: str) -> None:
     draw = Draw(student_id, "reactor")
     for forward, backward in permutations([draw.between(30, 60), draw.between(70, 120)]):

@@ -1,21 +1,18 @@
-"""What all checks share: plain messages, several IDs, and the rule that the work is one's own."""
+"""What all checks share: plain messages, and several IDs."""
 
 import io
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, redirect_stderr
+from collections.abc import Callable, Collection
+from contextlib import redirect_stderr
 from functools import wraps
-from typing import Any
-from unittest.mock import patch
+from types import FunctionType
 
 import linopy
 
-from checks.lp import LP
-from checks.notebook import globals_read, notebook_data
+from checks.guard import Answer, guarded
+from checks.notebook import hint_on_globals
 
-Answer = Callable[..., Any]  # a function that the student wrote
 Check = Callable[[Answer, str], None]
 PRACTICE_ID = "practice"
-HIDDEN_IDS: list[str] = []  # the marking fills this, and its IDs replace the one above
 
 
 class Mistake(AssertionError):
@@ -25,78 +22,50 @@ class Mistake(AssertionError):
         return [f"Not yet. {self}"]
 
 
+class Refusal(Mistake):
+    """The answer called code that does its task for it."""
+
+
 def require(holds: object, message: str) -> None:
     if not holds:
         raise Mistake(message)
 
 
-def check(function: Check) -> Check:
-    """Run a check with the student's ID and with others, and say how it went."""
+def check(*refused: FunctionType, settings: Collection[str] = ()) -> Callable[[Check], Check]:
+    """Run a check with the student's ID and with others, and say how it went.
 
-    @wraps(function)
-    def run(answer: Answer, student_id: str) -> None:
-        others = dict.fromkeys(HIDDEN_IDS, "a hidden ID") or {PRACTICE_ID: f"ID {PRACTICE_ID!r}"}
-        for each, name in ({student_id: "your ID"} | others).items():
-            try:
-                with redirect_stderr(io.StringIO()):  # nbgrader takes a warning for a failure
-                    function(answer, each)
-            except NotImplementedError:
-                raise Mistake("This task has no answer so far.") from None
-            except Exception as error:
-                if names := notebook_data(answer):
-                    raise Mistake(
-                        f"Your function reads {' and '.join(map(repr, names))} from the notebook. "
-                        "The check brings other data, so take everything from the arguments."
-                    ) from None
-                if isinstance(error, Mistake):
-                    raise Mistake(f"{error} (Checked with {name}.)") from None
-                if each in HIDDEN_IDS:  # the error's text could hold the whole network
-                    raise Mistake(f"Your code raises {type(error).__name__} with {name}.") from None
-                raise
-        print("Passed.")
-
-    return run
-
-
-def forgiving(**right: Answer) -> Callable[[Check], Check]:
-    """If an answer fails and calls an earlier task, try it again with a right one in its place."""
+    The answer may not call ``refused``. ``settings`` are the notebook's variables for which the
+    check brings other values. The marking passes hidden IDs, which replace the practice one.
+    """
 
     def decorate(function: Check) -> Check:
         @wraps(function)
-        def run(answer: Answer, student_id: str) -> None:
-            try:
-                function(answer, student_id)
-            except Exception:
-                if not globals_read(answer) & set(right):
-                    raise
-                with patch.dict(answer.__globals__, right):
-                    function(answer, student_id)
+        def run(answer: Answer, student_id: str, hidden: Collection[str] = ()) -> None:
+            others = dict.fromkeys(hidden, "a hidden ID") or {PRACTICE_ID: f"ID {PRACTICE_ID!r}"}
+            for each, name in ({student_id: "your ID"} | others).items():
+                try:
+                    with redirect_stderr(io.StringIO()):  # nbgrader takes a warning for a failure
+                        function(guarded(answer, refused), each)
+                except NotImplementedError:
+                    raise Mistake("This task has no answer so far.") from None
+                except Refusal as refusal:
+                    raise Mistake(str(refusal)) from None
+                except Exception as error:
+                    hint = hint_on_globals(answer, settings)
+                    if isinstance(error, Mistake):
+                        found = f"{error} (Checked with {name}.)"
+                    elif each in hidden:  # the error's text could hold the whole network
+                        found = f"Your code raises {type(error).__name__} with {name}."
+                    else:
+                        if hint:
+                            error.add_note(hint)
+                        raise
+                    raise Mistake(f"{found} {hint}".strip()) from None
+            print("Passed.")
 
         return run
 
     return decorate
-
-
-@contextmanager
-def without(*functions: Any) -> Iterator[None]:
-    """Refuse these functions, and the checks' solver. Their code is swapped, so no alias helps."""
-    functions += LP.cheapest, LP.most
-
-    def refuse(*_: object, **__: object) -> None:
-        from checks.common import Mistake  # this runs among the other function's globals
-
-        raise Mistake(
-            "This calls otslib's own solution of the task, or the check's. Please write yours."
-        )
-
-    codes = [function.__code__ for function in functions]
-    for function in functions:
-        function.__code__ = refuse.__code__
-    try:
-        yield
-    finally:
-        for function, code in zip(functions, codes, strict=True):
-            function.__code__ = code
 
 
 def require_variables(model: object, dimension: str, **expected: Collection[int]) -> None:

@@ -1,29 +1,39 @@
 """The checks of assignment 1."""
 
+import io
 from collections.abc import Iterator
+from contextlib import redirect_stdout, suppress
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from math import inf, isclose
 from numbers import Integral, Real
 
+import linopy
 import numpy as np
 import pandas as pd
 
 import otslib
-from checks.common import Answer, check, forgiving, require, require_variables, topology, without
-from checks.instances import BUSES, Draw, case_for, instance_for
+from checks import tightening
+from checks.common import Answer, check, require, require_variables, topology
+from checks.guard import guarded
+from checks.instances import BUSES, Day, Draw, case_for, instance_for
 from checks.lp import LP
+from checks.notebook import globals_read, variables
 from checks.reference import PRICE, at_demand, dispatch_lp, dispatch_model, opening
 
-OURS = (otslib.dcopf, otslib.dcopf_model, otslib.ots_model, otslib.greedy, otslib.solve)
+OURS = (
+    *(otslib.dcopf, otslib.dcopf_model, otslib.ots_model, otslib.build_model, otslib.write_model),
+    *(otslib.greedy, otslib.solve, *tightening.OURS),
+)
 TOLERANCE = 1e-3  # MW, and $/h
 
 
-@check
+@check(*OURS, settings=["PRICE"])
 def all_closed(build_dcopf: Answer, student_id: str) -> None:
     """Push each variable to both its ends: the laws must hold there, and nothing else may bind."""
     network, price = instance_for(student_id).network, Draw(student_id, "price").between(70, 190)
-    with without(*OURS):
-        model = build_dcopf(network, price)
+    model = build_dcopf(network, price)
     require_variables(model, "generator", output=network.generators.index)
     require_variables(model, "line", flow=network.lines.index)
     require_variables(model, "bus", angle=network.buses.index, shed=network.buses.index)
@@ -47,9 +57,61 @@ def all_closed(build_dcopf: Answer, student_id: str) -> None:
         )
 
 
-@check
-@forgiving(build_dcopf=dispatch_model)
+@check(*OURS)
 def with_open_lines(flows_after: Answer, student_id: str) -> None:
+    try:
+        _require_flows(flows_after, student_id)
+    except Exception:
+        if not _rests_on_a_wrong_model(flows_after, student_id):
+            raise
+        _require_flows(partial(flows_after, build_dcopf=_stand_in), student_id)
+
+
+@check(*OURS, settings=["day"])
+def best_line(find_line: Answer, student_id: str) -> None:
+    """A wrong build_dcopf costs nothing here, if the answer is right by it or with a right one."""
+    instance, days = case_for(student_id)
+    for day in days:
+        ask, found = partial(_ask_for_line, find_line, instance, day), None
+        try:
+            found = ask()
+            _require_best_line(found, instance, day)
+        except Exception:
+            if not _rests_on_a_wrong_model(find_line, student_id):
+                raise
+            try:
+                theirs = guarded(variables(find_line)["build_dcopf"], OURS)
+                _require_best_line(found, instance, day, theirs)
+            except Exception:
+                _require_best_line(ask(build_dcopf=_stand_in), instance, day)
+
+
+def _rests_on_a_wrong_model(answer: Answer, student_id: str) -> bool:
+    """If task 1 passes, its function is not to blame, and a fault in it has cost nothing yet."""
+    if "build_dcopf" not in globals_read(answer):
+        return False
+    with suppress(Exception), redirect_stdout(io.StringIO()):
+        all_closed(variables(answer)["build_dcopf"], student_id)
+        return False
+    return True
+
+
+def _stand_in(
+    network: otslib.Network, price: float, *more: object, **named: object
+) -> linopy.Model:
+    """A right build_dcopf. A further argument may be a demand, or one or more lines to open."""
+    opened = []
+    for value in (*more, *named.values()):
+        if isinstance(value, pd.Series | dict):
+            network = network.with_demand(value)
+        elif isinstance(value, list | tuple | set | frozenset | pd.Index | np.ndarray):
+            opened += list(value)
+        elif isinstance(value, Integral) and not isinstance(value, bool):
+            opened.append(value)
+    return dispatch_model(network, price, opened)
+
+
+def _require_flows(flows_after: Answer, student_id: str) -> None:
     instance, draw = instance_for(student_id), Draw(student_id, "outputs")
     network, lines = instance.network, instance.network.lines
     shares = pd.Series([draw.between(10, 20) for _ in range(4)], network.generators.index)
@@ -67,8 +129,7 @@ def with_open_lines(flows_after: Answer, student_id: str) -> None:
         cut = lines.index[lines.from_bus.isin(part) != lines.to_bus.isin(part)]
         cases.append((cut.tolist(), part, hint))
     for opened, part, hint in cases:
-        with without(*OURS):
-            got = flows_after(network, output.copy(), list(opened))
+        got = flows_after(network, output.copy(), list(opened))
         start = f"With {topology(opened)},"
         require(
             isinstance(got, pd.Series) and sorted(got.index) == list(lines.index),
@@ -76,43 +137,55 @@ def with_open_lines(flows_after: Answer, student_id: str) -> None:
         )
         for line, right in _settled_flows(network, output, opened, part).items():
             require(
-                abs(got[line] - right) < TOLERANCE,
+                abs(float(got[line]) - right) < TOLERANCE,
                 f"{start} you give line {line} {got[line]:.1f} MW, but it carries "
                 f"{right:.1f} MW. {hint}",
             )
 
 
-@check
-@forgiving(build_dcopf=dispatch_model)
-def best_line(find_line: Answer, student_id: str) -> None:
-    instance, days = case_for(student_id)
-    for day in days:
-        with without(*OURS):
-            found = find_line(instance, [(hours, d.copy()) for hours, d in day], PRICE)
-        require(
-            isinstance(found, tuple | list) and len(found) == 2 and isinstance(found[1], Real),
-            "Return two things: the line, and the day's cost.",
-        )
-        line, cost = found
-        require(
-            isinstance(line, Integral) and line in instance.switchable,
-            f"Return one of the switchable lines {list(instance.switchable)} first.",
-        )
-        hours = np.array([part[0] for part in day])
-        parts = [at_demand(dispatch_lp(instance.network), part[1]) for part in day]
-        costs = {
-            k: hours @ [opening(lp, [k]).cheapest().value for lp in parts]
-            for k in instance.switchable
-        }
-        start = f"On a day of {hours[0]} and {hours[1]} hours, opening line {line} costs"
-        require(
-            costs[line] == min(costs.values()),
-            f"{start} {costs[line]:,.0f} $, but another line does better. Price every line.",
-        )
-        require(
-            isclose(cost, costs[line], abs_tol=1),
-            f"{start} {costs[line]:,.0f} $, not {cost:,.0f} $. Each part counts for its hours.",
-        )
+def _ask_for_line(
+    find_line: Answer, instance: otslib.Instance, day: Day, **stand_ins: Answer
+) -> object:
+    return find_line(instance, [(hours, d.copy()) for hours, d in day], PRICE, **stand_ins)
+
+
+def _require_best_line(
+    found: object, instance: otslib.Instance, day: Day, build: Answer | None = None
+) -> None:
+    """The costs are the true ones, or those of the models that ``build`` makes."""
+    require(
+        isinstance(found, tuple | list) and len(found) == 2 and isinstance(found[1], Real),
+        "Return two things: the line, and the day's cost.",
+    )
+    line, cost = found
+    require(
+        isinstance(line, Integral) and line in instance.switchable,
+        f"Return one of the switchable lines {list(instance.switchable)} first.",
+    )
+    hours = np.array([part[0] for part in day])
+    costs = {
+        k: hours @ [_hourly_cost(instance.network, k, demand, build) for _, demand in day]
+        for k in instance.switchable
+    }
+    require(len(set(costs.values())) > 1, "By your build_dcopf, all lines cost the same.")
+    start = f"On a day of {hours[0]} and {hours[1]} hours, opening line {line} costs"
+    require(
+        costs[line] == min(costs.values()),
+        f"{start} {costs[line]:,.0f} $, but another line does better. Price every line.",
+    )
+    require(
+        isclose(cost, costs[line], abs_tol=1),
+        f"{start} {costs[line]:,.0f} $, not {cost:,.0f} $. Each part counts for its hours.",
+    )
+
+
+def _hourly_cost(
+    network: otslib.Network, line: int, demand: pd.Series, build: Answer | None
+) -> float:
+    if build is None:
+        return opening(at_demand(dispatch_lp(network), demand), [line]).cheapest().value
+    rest = replace(network, lines=network.lines.drop(line))
+    return LP(build(rest.with_demand(demand), PRICE)).cheapest().value
 
 
 def _settled_flows(
@@ -122,9 +195,9 @@ def _settled_flows(
     units, demand = network.generators, network.buses.demand
     lp = at_demand(dispatch_lp(network), demand, shedding=False)
     columns, inside = lp.columns["output"], units.bus.isin(part)
-    lp = lp.with_columns([*columns[units.index], *lp.columns["flow"]], -inf, inf)
+    lp = lp.with_columns([*columns, *lp.columns["flow"]], -inf, inf)
     if not inside.any():
-        lp = lp.with_columns(columns[part], demand[part])
+        lp = lp.with_columns(lp.columns["shed"][part], demand[part])
     for _, group in units.groupby(inside):
         for a, b in pairwise(group.index):
             terms = {columns[a]: units.p_max[b], columns[b]: -units.p_max[a]}
@@ -135,14 +208,14 @@ def _settled_flows(
 
 
 def _pushes(theirs: LP, ours: LP) -> Iterator[tuple[str, dict, dict]]:
-    for name, twin, what in (
-        ("flow", "flow", "the flow on line"),
-        ("output", "output", "the output of generator"),
-        ("shed", "output", "the load shed at bus"),
+    for name, what in (
+        ("flow", "the flow on line"),
+        ("output", "the output of generator"),
+        ("shed", "the load shed at bus"),
     ):
         for label, column in theirs.columns[name].items():
             for sign, word in ((1, ""), (-1, "minus ")):
-                yield f"{word}{what} {label}", {column: sign}, {ours.columns[twin][label]: sign}
+                yield f"{word}{what} {label}", {column: sign}, {ours.columns[name][label]: sign}
 
 
 def _require_laws(network: otslib.Network, price: float, lp: LP, point: np.ndarray) -> None:

@@ -2,6 +2,7 @@
 
 import dis
 import inspect
+from collections.abc import Collection
 from types import CodeType
 
 import linopy
@@ -11,14 +12,18 @@ import xarray as xr
 import otslib
 
 DATA = (otslib.Network, otslib.Instance, otslib.Bounds, linopy.Model)
-TABLES = (pd.DataFrame, pd.Series, pd.Index, xr.DataArray)
-SETTINGS = {"PRICE", "day", "PAIRS", "CAP", "SPREAD", "instances", "METHODS", "LIMIT"}
+LABELS = {"bus", "line", "generator"}
+
+
+def variables(answer: object) -> dict[str, object]:
+    """All the variables of the notebook in which this function was written."""
+    return getattr(inspect.unwrap(answer), "__globals__", {})
 
 
 def globals_read(answer: object) -> set[str]:
     """The global names in this function, and in the student's other functions that it calls."""
-    space = getattr(answer, "__globals__", {})
-    names, pending = set(), [answer.__code__] if space else []
+    space = variables(answer)
+    names, pending = set(), [inspect.unwrap(answer).__code__] if space else []
     while pending:
         code = pending.pop()
         pending += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
@@ -29,11 +34,24 @@ def globals_read(answer: object) -> set[str]:
     return names
 
 
-def notebook_data(answer: object) -> list[str]:
-    """Those of the names that hold the notebook's own network, or something made from it."""
-    space = getattr(answer, "__globals__", {})
-    return sorted(
-        name
-        for name in globals_read(answer) & set(space)
-        if name in SETTINGS or isinstance(space[name], DATA + TABLES)
+def hint_on_globals(answer: object, settings: Collection[str]) -> str:
+    """Name what the function reads of the notebook's network and settings, but no constant."""
+    space = variables(answer)
+    read = sorted(globals_read(answer) & set(space))
+    names = [name for name in read if name in settings or _is_of_a_network(space[name])]
+    if not names:
+        return ""
+    return (
+        f"Your function also reads {' and '.join(map(repr, names))} from the notebook. "
+        "The check brings other data, so take those from the arguments."
     )
+
+
+def _is_of_a_network(value: object) -> bool:
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return any(axis.name in LABELS for axis in value.axes)
+    if isinstance(value, pd.Index):
+        return value.name in LABELS
+    if isinstance(value, xr.DataArray):
+        return not LABELS.isdisjoint(value.dims)
+    return isinstance(value, DATA)

@@ -1,40 +1,39 @@
 """Right values to compare with. They come from otslib's models, by other routes than the tasks'."""
 
 from collections.abc import Collection
-from dataclasses import replace
-from functools import cache
 from math import inf
-from types import FunctionType
 
 import linopy
 import pandas as pd
 
 import otslib
+from checks.guard import remembered
 from checks.lp import LP, Terms
 
 PRICE = 200  # $/MWh, for demand that is not served
 SIGN = {"forward": 1, "backward": -1}
 
-# A twin, which still runs while a check refuses the original.
-_dcopf_model = FunctionType(otslib.dcopf_model.__code__, otslib.dcopf_model.__globals__)
+
+def dispatch_model(
+    network: otslib.Network, price: float, opened: Collection[int] = ()
+) -> linopy.Model:
+    """Assignment 1's model, made from otslib's, which an answer to that task may not call."""
+    model, demand = otslib.dcopf_model(network, opened), network.buses.demand
+    short = model.add_variables(0, demand, name="shed")
+    balance = model.constraints["power_balance"]
+    balance.update(lhs=balance.lhs + short)
+    model.objective += price * short.sum()
+    return model
 
 
-def dispatch_model(network: otslib.Network, price: float) -> linopy.Model:
-    """Has the optimum of assignment 1's model. Spare units, numbered as the buses, fill any gap."""
-    demand = network.buses.demand
-    spare = pd.DataFrame({"bus": demand.index, "p_min": 0, "p_max": demand, "cost": price})
-    units = pd.concat([network.generators[list(spare)], spare])
-    return _dcopf_model(replace(network, generators=units), ())
-
-
-@cache
+@remembered
 def dispatch_lp(network: otslib.Network, price: float = PRICE) -> LP:
     return LP(dispatch_model(network, price))
 
 
 def at_demand(lp: LP, demand: pd.Series, *, shedding: bool = True) -> LP:
     lp = lp.with_rows(lp.rows["power_balance"][demand.index], demand)
-    return lp.with_columns(lp.columns["output"][demand.index], 0, demand * shedding)
+    return lp.with_columns(lp.columns["shed"][demand.index], 0, demand * shedding)
 
 
 def opening(lp: LP, lines: Collection[int]) -> LP:
@@ -48,7 +47,7 @@ def pull(lp: LP, network: otslib.Network, line: int, sign: float = 1) -> Terms:
     return dict(zip(lp.columns["angle"][list(ends)], (b, -b), strict=True))
 
 
-@cache
+@remembered
 def path_bounds(instance: otslib.Instance, closed: frozenset[int] = frozenset()) -> otslib.Bounds:
     return otslib.shortest_path_bounds(held_closed(instance, closed))
 

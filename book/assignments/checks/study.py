@@ -13,7 +13,7 @@ from checks.instances import Draw
 COLUMNS = ["instance", "method", "status", "time"]
 
 
-@check
+@check(settings=["instances", "METHODS", "LIMIT"])
 def runs(run_methods: Answer, student_id: str) -> None:
     draw, five_bus = Draw(student_id, "runs"), otslib.load_instance("five_bus")
     methods, limit = draw.shuffled(["SP-OC", "BT-RC-H(1)", "NATIVE"]), draw.between(20, 90)
@@ -61,7 +61,7 @@ def runs(run_methods: Answer, student_id: str) -> None:
         )
 
 
-@check
+@check(settings=["runs"])
 def profile(find_profile: Answer, student_id: str) -> None:
     draw = Draw(student_id, "profile")
     factors, limit = [1, draw.between(15, 25) / 10, draw.between(4, 6), 1000], 600
@@ -94,7 +94,7 @@ def profile(find_profile: Answer, student_id: str) -> None:
             )
 
 
-@check
+@check(settings=["runs", "times"])
 def chance(p_value: Answer, student_id: str) -> None:
     draw, count = Draw(student_id, "chance"), 9
     for low, high in ((0, 0), (3, 12), (30, 90), (140, 220)):

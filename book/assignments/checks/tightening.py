@@ -1,7 +1,6 @@
 """The checks of assignment 3."""
 
 from collections.abc import Iterator
-from functools import cache
 from itertools import product
 from math import inf, isclose
 from numbers import Real
@@ -10,26 +9,29 @@ import linopy
 import numpy as np
 
 import otslib
-from checks.common import Answer, check, require, require_variables, without
+from checks.common import Answer, check, require, require_variables
+from checks.guard import remembered
 from checks.instances import Draw, instance_for
 from checks.lp import LP
 from checks.reference import SIGN, at_demand, dispatch_lp, path_bounds, pull
 
-OURS = (otslib.bm_model, otslib.bl_model, otslib.tighten, otslib.find_bounds, otslib.check_bounds)
+OURS = (
+    *(otslib.bm_model, otslib.bl_model, otslib.BoundingLP.__init__, otslib.BoundingLP.reach),
+    *(otslib.tighten, otslib.find_bounds, otslib.check_bounds, otslib.get_method),
+)
 TOLERANCE = 0.05  # MW
 MOST_CALLS = 2000
 Problem = tuple[int, str, bool]  # a line, a direction, and whether the line is closed
 
 
-@check
+@check(*OURS, settings=["CAP", "SPREAD"])
 def region(build_region: Answer, student_id: str) -> None:
     instance, draw = instance_for(student_id), Draw(student_id, "region")
     network, demand = instance.network, instance.network.buses.demand
     bounds, ours = _relaxation(instance)
     for cap in (round(_closed_cost(instance)), inf):
         spread = draw.between(6, 20) / 100
-        with without(*OURS):
-            model = build_region(instance, bounds, cap, spread)
+        model = build_region(instance, bounds, cap, spread)
         require_variables(model, "generator", output=network.generators.index)
         require_variables(model, "line", flow=network.lines.index, closed=instance.switchable)
         require(not len(model.binaries), "The region is relaxed, so it has no binary variable.")
@@ -52,7 +54,7 @@ def region(build_region: Answer, student_id: str) -> None:
             )
 
 
-@check
+@check(*OURS)
 def branching(bound: Answer, student_id: str) -> None:
     instance = instance_for(student_id)
     bounds, _ = _relaxation(instance)
@@ -61,8 +63,7 @@ def branching(bound: Answer, student_id: str) -> None:
         model.add_constraints(model.objective.expression <= cap, name="cost_cap")
         before = _outline(model)
         for (line, direction, closed), right in cases.items():
-            with without(*OURS):
-                value = bound(model, instance, line, direction, closed)
+            value = bound(model, instance, line, direction, closed)
             state = "closed" if closed else "open"
             start = f"For line {line} {state}, {direction}, under a cap of {cap:,.0f} $/h,"
             require(isinstance(value, Real), f"{start} you do not return a number.")
@@ -73,7 +74,7 @@ def branching(bound: Answer, student_id: str) -> None:
             else:
                 hint = "Yours is loose. Is the line held, and is every other switch tried?"
             require(
-                abs(value - right) <= TOLERANCE,
+                isclose(value, right, abs_tol=TOLERANCE),
                 f"{start} you get {value:.1f} MW, but the bound is {right:.1f} MW. {hint}",
             )
             require(
@@ -82,15 +83,14 @@ def branching(bound: Answer, student_id: str) -> None:
             )
 
 
-@check
+@check(*OURS)
 def loop(tighten: Answer, student_id: str) -> None:
     """Any order passes, if it ends with proved bounds that no call could lower by a step."""
     instance, draw = instance_for(student_id), Draw(student_id, "loop")
     for step in (draw.between(2, 4) / 10, draw.between(15, 25) / 10):
         first = path_bounds(instance)
         lps = _Imitation(first, step, draw)
-        with without(*OURS):
-            last = tighten(instance, first, lps.bound, step)
+        last = tighten(instance, first, lps.bound, step)
         for problem, value in (values := lps.proved(last)).items():
             reach = lps.optimum(values, problem)
             require(
@@ -154,7 +154,7 @@ def _named(problem: Problem) -> str:
     return f"the {direction} {'F' if closed else 'M'} of line {line}"
 
 
-@cache
+@remembered
 def _relaxation(instance: otslib.Instance) -> tuple[otslib.Bounds, LP]:
     first = path_bounds(instance)
     capacity = first.capacity
@@ -177,7 +177,7 @@ def _measures(lp: LP, network: otslib.Network) -> Iterator[tuple[str, dict]]:
         yield f"the {direction} flow on line {line}", {lp.columns["flow"][line]: sign}
 
 
-@cache
+@remembered
 def _telling_problems(instance: otslib.Instance) -> dict[float, dict[Problem, float]]:
     """By cap, a few problems and their bounds. Each is the one that some short cut misses most."""
     cap, (_, lp) = _closed_cost(instance), _relaxation(instance)

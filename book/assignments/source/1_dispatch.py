@@ -135,11 +135,12 @@ day = checks.day_for(STUDENT_ID)
 pd.DataFrame({f"{hours} hours": demand for hours, demand in day})
 
 # %% [markdown]
-# Return the line that makes the day cheapest, and that day's cost in dollars. Use your `build_dcopf`. If it is
-# wrong or missing, the check tries again with a right one, so that costs you nothing here.
+# Return the line that makes the day cheapest, and that day's cost in dollars. Use your `build_dcopf`, and give it
+# further arguments if you like. If it fails task 1, that costs you nothing here: the check accepts the answer that
+# follows from your model, or else tries your function with a right model.
 #
 # A network never changes, but `network.with_demand(demand)` and `replace(network, lines=...)` make new ones. After
-# `model.solve("highs", output_flag=False)`, the cost per hour is `model.objective.value`.
+# `model.solve("highs", io_api="direct", output_flag=False)`, the cost per hour is `model.objective.value`.
 
 
 # %% nbgrader={"schema_version": 3, "grade_id": "best_line", "solution": true, "grade": false, "locked": false}
@@ -150,7 +151,7 @@ def best_line(instance, day, price):
         rest = replace(instance.network, lines=instance.network.lines.drop(line))
         for hours, demand in day:
             part = build_dcopf(rest.with_demand(demand), price)
-            part.solve("highs", output_flag=False)
+            part.solve("highs", io_api="direct", output_flag=False)
             totals[line] += hours * part.objective.value
     return min(totals.items(), key=lambda item: item[1])
     ### END SOLUTION

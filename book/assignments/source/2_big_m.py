@@ -160,7 +160,7 @@ checks.big_m.reactor(add_reactor, STUDENT_ID)
 for scale in (0.01, 0.1, 1, 10):
     model = checks.big_m.unswitched_model(instance)
     add_switches(model, instance, scale * path_big_ms(instance, PAIRS), PAIRS, fee=10)
-    model.solve("highs", output_flag=False)
+    model.solve("highs", io_api="direct", output_flag=False)
     print(f"M × {scale}: {model.termination_condition}, {model.objective.value:,.0f} $/h")
 
 # %% [markdown] nbgrader={"schema_version": 3, "grade_id": "discussion", "solution": true, "grade": true, "points": 0, "locked": false}

@@ -78,6 +78,7 @@ checks.tightening.region(build_region, STUDENT_ID)
 #
 # - `region` is a model as in task 1, and the check brings its own. You may replace its objective, but leave the rest as
 #   you found it, since it serves the next call too. A variable's `update(lower=..., upper=...)` changes its bounds.
+# - Solve with `region.solve("highs", io_api="direct", output_flag=False)`, which writes no file and is the quickest.
 # - A branch may be infeasible: see `region.termination_condition`. Think about what it then proves.
 # - If the bound is negative, or the line cannot be in this state at all, return 0.
 
@@ -95,7 +96,7 @@ def branched_bound(region, instance, line, direction, closed):
     def optimum(states):
         held = free.fillna(states)
         region["closed"].update(lower=held.fillna(0), upper=held.fillna(1))
-        region.solve("highs", output_flag=False)
+        region.solve("highs", io_api="direct", output_flag=False)
         return region.objective.value if region.termination_condition == "optimal" else -inf
 
     others = [k for k in instance.switchable if k != line]
