@@ -22,11 +22,13 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx-mathjax-offline
     - sphinx_exercise
     - sphinx_proof
     - sphinxarg.ext
   local_extensions:
+    downloads: book/tools
     explorers: book
     publishing: book/tools
   config:
@@ -34,9 +36,10 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    exercise_style: solution_follow_exercise  # a plain title, which opens the solution
     html_context: {default_mode: auto}
     html_css_files: [book.css, print.css]
-    html_js_files: [fit_equations.js, print.js]
+    html_js_files: [close_contents.js, download.js, fit_equations.js, print.js, wide_tables.js]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_use_ivar: true

@@ -86,7 +86,7 @@ class Network(Value):
 
     @property
     def reference_bus(self) -> int:
-        """The bus whose angle is zero: the one marked so, or the first. Each island has its own."""
+        """The bus whose angle is zero. It is the marked one, or the first. Each island has one."""
         return int(self.buses.reference.idxmax())
 
     @property

@@ -38,12 +38,16 @@ ANSWER = """(explorer, shares) => shares.forEach(share => {
 })"""
 
 
+def skip_maths_once(page):
+    """Typesetting takes most of a page's time, and test_pages.py checks it."""
+    page.route("**/mathjax/*.js", lambda route: route.fulfill(body=""), times=1)
+
+
 class Reader:
     """Taps on a phone, and clicks on a desktop."""
 
     def __init__(self, page, site, name):
-        # Typesetting takes most of a page's time, and test_pages.py checks it.
-        page.route("**/mathjax/*.js", lambda route: route.fulfill(body=""), times=1)
+        skip_maths_once(page)
         page.goto((site / f"book/{name}.html").as_uri())
         self.page, self.explorer = page, page.locator(".explorer")
         self.explorer.wait_for()
@@ -63,6 +67,12 @@ class Reader:
 
     def switch_to(self, opened):
         self.switch(*sorted(self.opened ^ set(opened)))
+
+    def come_back(self):
+        self.page.goto("about:blank")
+        skip_maths_once(self.page)
+        self.page.go_back()
+        self.explorer.wait_for()
 
     def slide(self, share):
         """Returns the value that the slider then shows."""
@@ -295,7 +305,9 @@ def test_time_limit_shows_the_stored_runs(page, site):
     for share in (0, 0.5, 0.8, 1):
         limit = reader.slide(share)
         table = study.table(runs.at(limit), 3)
-        expect(reader.find(".table-caption")).to_have_text(table.caption)
+        caption = reader.find(".table-caption").inner_text()
+        assert f"time limit {limit:g} s" in caption and "Table III" not in caption
+        assert "gap" not in reader.find("thead").inner_text()
         rows = [row.split("\t") for row in reader.find("tbody tr").all_inner_texts()]
         assert [row[0] for row in rows] == table.frame.index.tolist()
         assert [numbers(row[2])[0] for row in rows] == approx(table.frame.time.tolist(), abs=0.06)
@@ -305,7 +317,26 @@ def test_time_limit_shows_the_stored_runs(page, site):
         expect(reader.verdict).to_contain_text(f"the ratio of mean times is {speed_up:.1f}")
         counts = f"solves {solved['BT-RC-H(4)']} and SP-OC solves {solved['SP-OC']}."
         expect(reader.verdict).to_contain_text(counts)
+    reader.slide(0.5)
+    while reader.value < 120:
+        reader.slider.press("ArrowRight")
+    assert reader.value == 120  # the text compares this stop with Table II
     reader.check_quick_and_within_the_page()
+
+
+@pytest.mark.parametrize("name", ["03_big_m", "06_cost_cap", "07_algorithm", "08_case_study"])
+def test_the_thumb_and_the_figure_agree_after_back(window, site, name):
+    reader = Reader(window("desktop"), site, name)
+
+    def state():
+        return reader.slider.input_value(), reader.value, reader.verdict.inner_text()
+
+    first = state()
+    reader.slide(0.4)
+    moved = state()
+    assert moved[0] != first[0]
+    reader.come_back()
+    assert state() in (first, moved)
 
 
 @cache
@@ -328,7 +359,7 @@ def test_beat_solves_as_otslib_does(page, site):
         reader.press("Reset")
         reader.switch(*opened)
         assert reader.opened == set(opened)
-        ending = result.status if result else "splits"
+        ending = result.status if result else "split"
         endings.add(ending)
         if ending == "optimal":
             assert reader.cost == approx(result.cost, rel=1e-7)
@@ -337,7 +368,7 @@ def test_beat_solves_as_otslib_does(page, site):
         else:
             assert reader.cost is None
             expect(reader.verdict).to_contain_text(ending)
-    assert endings == {"optimal", "infeasible", "splits"}
+    assert endings == {"optimal", "infeasible", "split"}
     reader.check_quick_and_within_the_page()
 
 
@@ -367,6 +398,35 @@ def test_beat_shows_prices_and_rivals(page, site):
     assert reader.cost == approx(large_greedy().costs[1])
     reader.press(f"Close line {best_line}")
     assert reader.cost == approx(closed)
+
+
+@needs_solver
+def test_beat_tells_the_truth_after_undo_and_reset(window, site):
+    reader = Reader(window("phone"), site, "beat_the_solver")
+    closed, one, two = (otslib.dcopf(LARGE, opened).cost for opened in ([], [152], [152, 164]))
+    details = reader.find(".details")
+    reader.switch(152, 164)
+    expect(reader.verdict).to_contain_text(f"fell by {one - two:.2f}")
+    expect(details).to_contain_text("Line 164 is open")
+    reader.press("Undo")
+    assert (reader.opened, reader.cost) == ({152}, approx(one))
+    expect(reader.verdict).to_contain_text(f"rose by {one - two:.2f}")
+    expect(details).to_contain_text("Line 164 carries")
+
+    reader.switch(164)
+    for _ in range(2):  # the second changes nothing, so Undo has nothing more to undo
+        reader.press("Reset")
+    assert (reader.opened, reader.cost) == (set(), approx(closed))
+    expect(details).to_contain_text("Line 164 carries")
+    reader.press("Undo")
+    assert reader.opened == {152, 164}
+    expect(reader.verdict).to_contain_text(f"fell by {closed - two:.2f}")
+
+    reader.press("Reset")
+    reader.switch(12, 152)
+    expect(reader.verdict).to_contain_text("still split. Opening line 12 has cut off")
+    details.evaluate("details => details.scrollIntoView({block: 'center'})")
+    assert reader.find(".cost").bounding_box()["y"] > 0
 
 
 @cache

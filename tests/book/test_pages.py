@@ -1,5 +1,6 @@
 """Every page of the rendered book, served as it would be published."""
 
+import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
@@ -17,7 +18,17 @@ UNLISTED_HEADINGS = """() => [...document.querySelectorAll('article h2, .cell_ou
 CLIPPED_EQUATIONS = """() => [...document.querySelectorAll('div.math mjx-container')]
     .filter(equation => equation.scrollWidth > equation.clientWidth + 1)
     .map(equation => equation.textContent)"""
+UNMARKED_TABLES = """() => [...document.querySelectorAll('article table')]
+    .filter(table => table.checkVisibility() && table.getBoundingClientRect().right > innerWidth)
+    .filter(table => !table.closest('.scrolls'))
+    .map(table => table.rows[0].textContent)"""
 TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+A4 = {"width": 642, "height": 971}  # in px, within the margins of print.css
+OVERFLOWING = """() => [...document.querySelectorAll('article, article *:not(mjx-container *)')]
+    .filter(box => box.getBoundingClientRect().right > innerWidth + 1
+        || (box.scrollWidth > box.clientWidth + 1 && box.clientWidth && !box.closest('span.math')))
+    .filter(box => box.checkVisibility())
+    .map(box => `${box.tagName}: ${box.textContent.trim().slice(0, 60)}`)"""
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -40,6 +51,7 @@ def faults(page):
     found = {
         "not in Contents": page.evaluate(UNLISTED_HEADINGS),
         "clipped": page.evaluate(CLIPPED_EQUATIONS),
+        "no sign that it scrolls": page.evaluate(UNMARKED_TABLES),
         "bad maths": page.locator("mjx-merror").count(),
         "broken image": page.evaluate("[...document.images].some(image => !image.naturalWidth)"),
         "too wide": page.evaluate("document.documentElement.scrollWidth > innerWidth"),
@@ -47,7 +59,15 @@ def faults(page):
     return {kind: what for kind, what in found.items() if what}
 
 
-def test_every_page_renders_at_both_widths(window, site, address):
+def overflowing_on_paper(page):
+    page.set_viewport_size(A4)
+    page.emulate_media(media="print")
+    found = page.evaluate(OVERFLOWING)
+    page.emulate_media(media="screen")
+    return found
+
+
+def test_every_page_renders_at_both_widths_and_on_paper(window, site, address):
     paths = sorted(path.relative_to(site).as_posix() for path in (site / "book").rglob("*.html"))
     assert len(paths) > 20
     page, links, found = window("desktop"), set(), {}
@@ -55,10 +75,12 @@ def test_every_page_renders_at_both_widths(window, site, address):
         page.goto(address + path)
         page.wait_for_function("!document.querySelector('.math:not(:has(mjx-container))')")
         page.wait_for_function("!document.querySelector('.explorer[hidden]')")
-        for width in (1400, 400):
+        for width in (1400, 360):
             page.set_viewport_size({"width": width, "height": 900})
             if wrong := faults(page):
                 found[path, width] = wrong
+        if wrong := overflowing_on_paper(page):
+            found[path, "A4"] = wrong
         links.update(page.evaluate("[...document.links].map(link => link.href)"))
     assert not found
     for link in links:
@@ -80,12 +102,37 @@ def test_the_menu_button_shows_and_hides_the_chapters(page, address):
     page.wait_for_url("**/05_bounding_problem.html")
 
 
-def test_contents_leads_to_a_heading(page, address):
+def test_contents_leads_to_a_heading_and_a_solution_opens_by_its_title(page, address):
     page.goto(address + "book/04_shortest_paths.html")
     if page.viewport_size["width"] < 1000:
         page.click(".secondary-toggle")
     page.locator(".bd-toc").get_by_role("link", name="What to remember").click()
     expect(page.locator("article h2", has_text="What to remember")).to_be_in_viewport()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+
+    solution = page.locator(".solution").first
+    expect(solution).to_contain_class("toggle-hidden")
+    solution.get_by_text("Solution").first.click()
+    expect(solution).not_to_contain_class("toggle-hidden")
+
+
+@pytest.mark.parametrize("name", ["book/04_shortest_paths.ipynb", "book/reference/map.md"])
+def test_the_download_button_saves_the_source_from_a_folder(window, site, name):
+    page, source = window("desktop"), site / "_sources" / name
+    page.goto((site / name).with_suffix(".html").as_uri())
+    page.click(".dropdown-download-buttons > button")
+    with page.expect_download() as download:
+        page.click(".btn-download-source-button")
+    assert download.value.suggested_filename == source.name
+    assert download.value.path().read_text("utf-8") == source.read_text("utf-8")
+    assert page.url.endswith(".html")
+
+
+def test_the_api_page_links_to_the_source(site):
+    page = (site / "book/reference/api.html").read_text("utf-8")
+    for name in ("solve", "Network", "performance_curve"):
+        module = re.search(rf'href="../../(_modules/[\w/]+.html)#{name}"', page)[1]
+        assert f'id="{name}"' in (site / module).read_text("utf-8")
 
 
 def test_the_one_search_box_finds_a_chapter(page, address):

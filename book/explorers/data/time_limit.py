@@ -1,6 +1,5 @@
 """The stored study, as it would have ended under each shorter time limit."""
 
-from dataclasses import replace
 from math import ceil, log10
 from typing import Any
 
@@ -29,16 +28,18 @@ def data() -> dict[str, Any]:
 
 
 def limits(longest: float) -> list[float]:
-    stops = [n * 10**decade for decade in range(ceil(log10(longest))) for n in ROUND_NUMBERS]
-    return [*(limit for limit in stops if limit < longest), longest]
+    stops = {n * 10**decade for decade in range(ceil(log10(longest))) for n in ROUND_NUMBERS}
+    stops.add(study.shipped_study("main").settings.time_limit)  # that of Tables I and II
+    return [*sorted(limit for limit in stops if limit < longest), longest]
 
 
 def stop(runs: study.Study) -> dict[str, Any]:
     table = study.table(runs, 3)
-    # A run that is cut short has no count of work, so that column would come and go.
-    times = table.frame.filter(regex="^(?!work_)")
+    # A run that is cut short has no known gap and no count of work.
+    times = table.frame.filter(regex="^(?!work_|max_gap)")
+    source = table.caption.split(". ", 2)[2]  # without its title: this is not Table III
     return {
         "limit": runs.settings.time_limit,
-        "table": replace(table, frame=times)._repr_html_(),
+        "table": study.Table(f"The results under this limit. {source}", times)._repr_html_(),
         "speedUp": study.speed_up(runs, PROPOSED, BASELINE, geometric=False)._asdict(),
     }

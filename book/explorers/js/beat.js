@@ -6,41 +6,55 @@ import { button, toggled } from "./controls.js";
 import { dispatcher } from "./dispatcher.js";
 import { fill, html, set } from "./dom.js";
 import { number, power } from "./format.js";
-import { busesCutOff } from "./islands.js";
-import { costDisplay, prompt, row, verdict } from "./layout.js";
+import { splitBy } from "./islands.js";
+import { costDisplay, pinnedRow, prompt, row, verdict } from "./layout.js";
 
 const HINTS = 5;
 
 export async function explorer(data) {
   const { network, greedy, known } = data;
   const solve = await dispatcher(data);
-  const history = [];
+  const history = []; // what Undo goes back to
+  let now = null; // the topology on show, with its dispatch
+  let pointedAt = null; // the line or bus that the text under the map describes
   let wantsHints = false;
 
-  const toggle = (id) => visit(toggled(history.at(-1).opened, id));
+  const toggle = (id) => visit(toggled(now.opened, id));
   const details = html("p", { class: "aside details" }, "Point at a line or a bus to read it.");
-  const map = gridMap(network, toggle, (thing) => fill(details, describe(thing, history.at(-1))));
+  const map = gridMap(network, toggle, pointAt);
   const [cost, message, scores] = [costDisplay(2), verdict(), scoreboard(data)];
   const openLines = html("div", { class: "strip" });
-  const undo = button("Undo", () => history.length > 1 && history.pop() && draw());
+  const undo = button("Undo", () => history.length && show(history.pop()));
   const hint = button("Hint", () => {
     wantsHints = !wantsHints;
     draw();
   });
 
   function visit(opened) {
-    const cutOff = busesCutOff(network, opened);
-    history.push({ opened, cutOff, ...(cutOff.length ? { status: "split" } : solve(opened)) });
+    if (now && String(opened) === String(now.opened)) return;
+    if (now) history.push(now);
+    const split = splitBy(network, opened);
+    show({ opened, ...split, ...(split.cutOff.length ? { status: "split" } : solve(opened)) });
+  }
+
+  // The message compares with what the reader saw last, also after Undo.
+  function show(next) {
+    message.say(...reading(next, now, data));
+    now = next;
     draw();
   }
 
+  function pointAt(thing) {
+    pointedAt = thing;
+    fill(details, describe(thing, now));
+  }
+
   function draw() {
-    const now = history.at(-1);
     map.draw(now, wantsHints ? wrongWay(network, now) : []);
     cost.show(now.cost);
     scores.draw(now);
-    message.say(...reading(now, history.at(-2), data));
-    set(undo, { "aria-disabled": history.length === 1 });
+    if (pointedAt) pointAt(pointedAt);
+    set(undo, { "aria-disabled": !history.length });
     set(hint, { "aria-pressed": wantsHints });
     const closers = now.opened.map((id) => {
       const closer = button(`${id} ×`, () => toggle(id));
@@ -59,7 +73,7 @@ export async function explorer(data) {
     prompt(
       "Click a line to open or close it. With a keyboard, move by the arrows and press Enter.",
     ),
-    row(cost.element, message.element),
+    pinnedRow(cost.element, message.element),
     scores.element,
     row(
       undo,
@@ -104,7 +118,7 @@ function describe({ line, bus, unit }, { opened, flows, prices }) {
 
 function lineForm({ lines }, toggle) {
   const range = { min: lines[0].id, max: lines.at(-1).id };
-  const input = html("input", { type: "number", required: "", ...range });
+  const input = html("input", { type: "number", required: "", autocomplete: "off", ...range });
   function onsubmit(event) {
     event.preventDefault();
     toggle(input.valueAsNumber);

@@ -33,20 +33,21 @@ export function scoreboard({ closedCost, greedy, known }) {
   return { element, draw };
 }
 
+const listed = (one, many, ids) =>
+  ids.length > MOST_LISTED ? `${ids.length} ${many}` : named(one, many, ids);
+
 export function reading(now, before, { greedy, known }) {
   const undo = "Undo, or switch another line.";
+  // The trouble may be older than the last click, so these messages do not blame that click.
+  const is = before?.status === now.status ? "is still" : "is";
   if (now.status === "split") {
-    const { cutOff } = now;
-    const buses =
-      cutOff.length > MOST_LISTED ? `${cutOff.length} buses` : named("bus", "buses", cutOff);
-    return ["bad", "That splits the network.", `It cuts off ${buses}. ${undo}`];
+    const lines = listed("line", "lines", now.blamed);
+    const buses = listed("bus", "buses", now.cutOff);
+    return ["bad", `The network ${is} split.`, `Opening ${lines} has cut off ${buses}.`];
   }
   if (now.status === "infeasible") {
-    return [
-      "bad",
-      "That is infeasible.",
-      `No dispatch serves every load within the ratings. ${undo}`,
-    ];
+    const why = "No dispatch serves every load within the ratings.";
+    return ["bad", `The grid ${is} infeasible.`, `${why} ${undo}`];
   }
   if (now.status === "unknown") return ["bad", "HiGHS could not solve this topology.", undo];
 

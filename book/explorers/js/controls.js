@@ -7,6 +7,7 @@ export const button = (text, onclick) => html("button", { type: "button", onclic
 // A slider over the stops 0 to count - 1. `onMove` gets the stop, and returns its value as text.
 export function slider(name, count, onMove) {
   const input = html("input", { type: "range", min: 0, max: count - 1, "aria-label": name });
+  input.autocomplete = "off"; // or else Back restores the thumb, and tells the figure nothing
   const value = html("strong");
   function move(stop) {
     input.value = stop;

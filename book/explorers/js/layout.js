@@ -7,6 +7,7 @@ import { path } from "./shapes.js";
 export const prompt = (text) => html("p", { class: "prompt" }, text);
 export const note = (...text) => html("p", { class: "aside" }, text);
 export const row = (...parts) => html("div", { class: "strip" }, parts);
+export const pinnedRow = (...parts) => html("div", { class: "strip pinned" }, parts);
 export const columns = (...panels) => html("div", { class: "panels" }, panels);
 
 export function panel(title, ...parts) {

@@ -3,7 +3,7 @@
 import { button, toggled } from "./controls.js";
 import { fill, html } from "./dom.js";
 import { capital, lineList, percent } from "./format.js";
-import { columns, costDisplay, legend, panel, prompt, row, verdict } from "./layout.js";
+import { columns, costDisplay, legend, panel, pinnedRow, prompt, row, verdict } from "./layout.js";
 import { costScale, dispatchBar } from "./switch_bars.js";
 import { fromAbove, fromTheSide } from "./switch_views.js";
 import { glide } from "./tween.js";
@@ -36,7 +36,7 @@ export function explorer({ network, switchable, topologies }) {
   show(find([]));
   return [
     prompt("Click a blue switch to open or close its line. Can you find the cheapest grid?"),
-    row(cost.element, message.element),
+    pinnedRow(cost.element, message.element),
     columns(
       panel("From above: each line's flow and rating (MW)", above.element),
       panel("From the side: power runs downhill", side.element),

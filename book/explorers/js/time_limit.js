@@ -4,7 +4,7 @@ import { chart, extent, stairs } from "./chart.js";
 import { slider } from "./controls.js";
 import { fill, html } from "./dom.js";
 import { brief, number } from "./format.js";
-import { columns, legend, panel, prompt, verdict } from "./layout.js";
+import { columns, legend, note, panel, prompt, verdict } from "./layout.js";
 import { box, dot, path } from "./shapes.js";
 
 const HEIGHT = 270;
@@ -37,6 +37,10 @@ export function explorer(data) {
     ),
     message.element,
     table,
+    note(
+      "#U counts the unsolved runs. Nobody knows the gap of a run that is cut short, so no gap is ",
+      `shown. A method has a speed-up only if it had the same limit as ${data.baseline}.`,
+    ),
   ];
 }
 
