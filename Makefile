@@ -80,6 +80,7 @@ benchmark: setup
 	"$(BIN)/python" tests/benchmarks/tightening.py
 	"$(BIN)/python" tests/benchmarks/workers.py
 	"$(BIN)/python" tests/benchmarks/all_lines.py
+	"$(BIN)/python" tests/benchmarks/few_lines.py
 	"$(BIN)/python" book/tools/benchmarks.py
 
 sweep: $(PANDAS2)/installed  ## compare every public case with PYPOWER or pandapower

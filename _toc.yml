@@ -29,6 +29,7 @@ parts:
       - file: book/11_all_lines.ipynb
       - file: book/12_fast.ipynb
       - file: book/13_own_method.ipynb
+      - file: book/14_few_lines.ipynb
   - caption: Your turn
     chapters:
       - file: book/beat_the_solver

@@ -19,12 +19,11 @@
 # **What you will learn**
 #
 # - how linear constraints keep a grid in one piece;
-# - how to find valid big-Ms when no line is fixed, and why a budget of switching actions shrinks them;
-# - how much of the saving a few actions get, and what a fixed tree gives away;
-# - what the DC model does not see.
+# - how to find valid big-Ms when no line is fixed, and why a limit on the number of open lines shrinks them;
+# - how much of the saving a few open lines get, and how much a fixed tree loses.
 #
-# This chapter goes beyond the paper, which leaves this case as future work. So its equations carry
-# letters, to tell them from the paper's.
+# This chapter goes beyond the paper, which leaves this case as future work. The labels of our own equations begin with
+# a letter, such as (T1), to tell them from the paper's.
 
 # %%
 from itertools import combinations
@@ -68,23 +67,14 @@ topology of [](02_switching.ipynb).
 # To build the model behind this picture, we must replace the two things that the tree did for us. It kept
 # the grid connected, and its paths gave the big-Ms.
 #
-# We will often look at a network as a plain graph, so we need two helpers. One makes the
-# {term}`incidence matrix` of [](01_power_flow.ipynb). The other makes a networkx graph of the closed lines,
-# each with its {term}`span` $s_{nm} = F_{nm}/b_{nm}$, the largest drop in angle along it. In both our
-# networks a line's rating is the same either way, and so is its span.
-
+# We need two tools for that. One is the {term}`incidence matrix` of [](01_power_flow.ipynb). The other is a networkx graph
+# of the closed lines. In it, the length of a line is its {term}`span` $s_{nm} = F_{nm}/b_{nm}$: the largest drop in angle that its
+# rating allows. In both our networks a line's rating is the same in both directions, and so is its span.
 
 # %%
-def incidence_of(network):
-    lines = network.lines
-    incidence = pd.DataFrame(0, lines.index, network.buses.index)
-    for line in lines.index:
-        incidence.loc[line, lines.from_bus[line]] = 1
-        incidence.loc[line, lines.to_bus[line]] = -1
-    return incidence
-
-
-incidence = incidence_of(small)
+incidence = pd.DataFrame(0, lines.index, small.buses.index)
+for line in lines.index:
+    incidence.loc[line, [lines.from_bus[line], lines.to_bus[line]]] = 1, -1
 
 
 # %%
@@ -151,8 +141,11 @@ plt.show()
 
 # %% [markdown]
 # Let there be $N$ buses, and write $t_{nm}$ for the tokens on a line, negative if they travel backward.
-# Bus 1 has the supply $\sigma_1 = N - 1$. Every other bus takes one token, so it has $\sigma_n = -1$. The
-# tokens obey a balance like (1d), and a capacity like (1f):
+# Write $\sigma_n$ for the tokens that bus $n$ supplies. Bus 1 has $\sigma_1 = N - 1$. Every other bus takes one token, so it has
+# $\sigma_n = -1$.
+#
+# The tokens obey two rules. The first is a balance, like (1d): the tokens that leave a bus, less those that arrive, are its
+# supply. The second is a capacity, like (1f): an open line has $x_{nm} = 0$, and so carries no token.
 #
 # $$
 # \sum_{m:(n,m)} t_{nm} - \sum_{m:(m,n)} t_{mn} = \sigma_n \tag{T1}
@@ -165,15 +158,15 @@ plt.show()
 # ```{prf:proposition}
 # :label: prop-tokens
 #
-# For binary $x$, (T1) and (T2) have a solution just when the closed lines connect all buses.
+# For binary $x$, (T1) and (T2) have a solution if and only if the closed lines connect all buses.
 # ```
 #
 # ```{prf:proof}
-# If they do, send each token along some path of closed lines. There are only $N - 1$ tokens, so no line
+# Suppose that the closed lines connect all buses. Send each token along some path of closed lines. There are only $N - 1$ tokens, so no line
 # carries more.
 #
-# If they do not, some island lacks bus 1. By (T1) more tokens must enter it than leave. But every line
-# into it is open, and by (T2) carries none.
+# Now suppose that they do not. Then there is an island without bus 1. Each of its buses takes a token, so by (T1) tokens must
+# enter the island. But every line into it is open, and by (T2) carries none.
 # ```
 #
 # The absolute value in (T2) is two linear constraints. The tokens need not be whole numbers, so they add no
@@ -240,8 +233,8 @@ plt.show()
 
 # %% [markdown]
 # networkx finds the blocks, under the name of biconnected components. The five-bus network is a single
-# block, so look at the 118-bus one. `otslib.Instance` fixes the bridges by itself, even if we offer it
-# every line, and they must be the same as ours.
+# block, so we look at the 118-bus one. We can check the bridges that we find: `otslib.Instance` keeps every bridge fixed, even if
+# we offer it all lines as switchable.
 
 
 # %%
@@ -284,13 +277,16 @@ plt.show()
 # M_{nm} = b_{nm} \max_{\text{detours } P}\; \sum_{(i,j) \in P} s_{ij} \tag{L1}
 # $$
 #
-# Shortest paths are easy to find, but longest paths are {term}`NP-hard`. Luckily any larger number is a
-# valid big-M too, so an upper bound will do. {cite:t}`aguilar2025graph` get one by relaxing the
-# longest-path problem. We use two simple facts about a path: it has no cycle, and it uses at most two
-# lines at any bus. The picture shows the first. A spanning tree has no cycle either, and the *heaviest* is
-# the one with the largest sum of spans.
+# Shortest paths are easy to find, but finding the longest is {term}`NP-hard`. Luckily any larger number is a
+# valid big-M too. So we need only a length that no detour can exceed. {cite:t}`aguilar2025graph` get one by relaxing the
+# longest-path problem. We get ours from two simple facts about a path.
+#
+# - **A path has no cycle.** So we can add lines to it until it is a spanning tree. It is therefore no longer than the *heaviest*
+#   spanning tree, the one with the largest sum of spans. The picture shows an example.
+# - **A path uses at most two lines at any bus,** one to arrive and one to leave. At worst, these are the two longest lines of
+#   that bus.
 
-# %% mystnb={"figure": {"caption": "The longest detour round line 2 is no longer than the heaviest spanning tree. All susceptances are equal here, so we give spans as ratings, in MW.", "name": "all-lines-longest"}, "image": {"alt": "Two sketches of the five-bus network. On the left, a detour from bus 2 through buses 5, 1 and 4 to bus 3 adds up to 260 MW. On the right, the spanning tree of the highest ratings adds up to 290 MW."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "The longest detour round line 2 is no longer than the heaviest spanning tree. All susceptances are equal here, so spans are proportional to ratings, and we give the ratings, in MW.", "name": "all-lines-longest"}, "image": {"alt": "Two sketches of the five-bus network. On the left, a detour from bus 2 through buses 5, 1 and 4 to bus 3 adds up to 260 MW. On the right, the spanning tree of the highest ratings adds up to 290 MW."}} tags=["hide-input"]
 ratings = lines.rating.map("{:.0f}".format)
 
 
@@ -315,9 +311,9 @@ plt.show()
 # ```{prf:proposition}
 # :label: prop-longest
 #
-# Look only at the open line's block. Let $T$ be the sum of the spans in its heaviest spanning tree. Take the
-# two largest spans at each of its buses, and let $S$ be the sum of them all. Then this big-M is valid for every
-# connected topology:
+# Look only at the open line's block. Let $T$ be the sum of the spans in the block's heaviest spanning tree. At each bus of the
+# block, add up the spans of its two longest lines, and let $S$ be the total over all the buses. Then this big-M is valid for
+# every connected topology:
 #
 # $$
 # \begin{align*}
@@ -332,8 +328,9 @@ plt.show()
 # It has no cycle, so more lines of the block can be added until it is a spanning tree. That tree is at
 # least as heavy as the detour, and no heavier than $T$.
 #
-# Next, go through the buses, and at each add up the spans of the detour's lines there. There are at most two,
-# so the total is at most $S$. A line has two ends, so we have counted the detour's length twice.
+# Next, go through the buses, and at each add up the spans of the detour's lines that touch it. There are at most two such lines,
+# so the total over all buses is at most $S$. Each line has two ends, and so was counted twice. The total is therefore twice the
+# detour's length, which makes that length at most $S/2$.
 # ```
 #
 # Both terms are quick to compute, and they are the same for all lines of a block.
@@ -407,8 +404,8 @@ def optimum(model):
 
 
 # %% [markdown]
-# `otslib.ots_model` adds the tokens whenever the fixed lines do not reach every bus. Its cost and ours
-# must be that of {numref}`all-lines-1`.
+# `otslib.ots_model` adds the tokens whenever the fixed lines do not reach every bus. Its model and ours
+# must both give the cost of {numref}`all-lines-1`.
 
 # %%
 ours = switching_model(block_big_ms(small))
@@ -419,8 +416,9 @@ assert np.allclose([optimum(ours), optimum(library)], best.cost)
 print(f"{ours.objective.value:,.0f} $/h")
 
 # %% [markdown]
-# That does not test the tokens, for the cheapest topology is connected anyway. So *try* to make an island.
-# Bus 4 can feed itself. How few of its lines, which are 3, 4 and 8, can stay closed?
+# That does not test the tokens, because the cheapest topology is connected anyway. So let us *try* to make an island.
+# Bus 4 has a generator, and could feed itself. Its lines are 3, 4 and 8. We replace the cost with a new objective: keep as few
+# of those three lines closed as possible.
 
 # %%
 models = {
@@ -438,10 +436,9 @@ pd.Series(fewest, name="closed lines at bus 4").to_frame()
 # %% [markdown]
 # With no tokens all three may open. With them, one must stay closed.
 #
-# `otslib` economises in two ways. Buses that fixed lines join share one token, so the paper's problem has
-# none at all. And an island seldom pays ({ref}`ex-island`), while tokens slow a solver down. So
-# `otslib.solve` starts without them, and adds them only if its answer has an island that it cannot join
-# again for free.
+# Tokens slow a solver down, and making an island seldom saves money ({ref}`ex-island`). So `otslib.solve` first tries without
+# them. If the answer has an island, it closes a line to join that island again. It adds the tokens, and solves once more, only
+# if closing the line raised the cost.
 #
 # ## A budget
 #
@@ -454,9 +451,9 @@ pd.Series(fewest, name="closed lines at bus 4").to_frame()
 # \sum_{(n,m) \in \mathcal{L}_S} (1 - x_{nm}) \le J \tag{B1}
 # $$
 #
-# A budget also shrinks the big-Ms, because it takes many open lines to force a long detour. Look at
-# line 3. With $J = 1$ nothing else can be open, so its shortest detour is sure to be closed. With $J = 2$
-# one more line may open, and break that detour. We then fall back on the shortest that is left.
+# A budget also shrinks the big-Ms, because it takes many open lines to force a long detour. Suppose that
+# line 3 is open. With $J = 1$ nothing else can be open, so its shortest detour is sure to be closed. With $J = 2$
+# one more line may open, and it may be a line of that detour. We must then use the shortest detour that is still closed.
 
 # %% mystnb={"figure": {"caption": "The shortest detour round line 3, in MW. Left: with no other line open. Middle and right: the two ways in which one more open line can break it.", "name": "all-lines-detours"}, "image": {"alt": "Three sketches of the five-bus network. With line 3 open, the shortest detour is 100 MW. With line 7 open too it is 150 MW, and with line 8 instead it is 140 MW."}} tags=["hide-input"]
 shortest = min(detours(3, opened=[3]), key=total)
@@ -477,7 +474,7 @@ With no budget, (L2) gave {block_big_ms(small)[3]:.0f} MW.
 
 # %% [markdown]
 # In general, write $\ell_{nm}(O)$ for the length of the shortest detour when the lines in the set $O$ are
-# open. The big-M must cover every $O$ that holds our line, has at most $J$ lines, and leaves the grid
+# open. The big-M must be large enough for every $O$ that contains our line, has at most $J$ lines, and leaves the grid
 # connected:
 #
 # $$
@@ -503,10 +500,13 @@ def budget_big_ms(budget):
 
 
 # %% [markdown]
-# `otslib` takes the short cut of the picture. Opening a line off the present shortest detour changes
-# nothing, so it opens only the lines on it, each in turn. It then finds the new shortest detour, and repeats until the
-# budget is spent. It must reach the same big-Ms, and its
-# model the same cost. In an `Instance`, the budget is called `max_open`.
+# A large network has too many sets $O$ to try, but {numref}`all-lines-detours` shows a short cut. The shortest detour round line 3
+# uses lines 7 and 8. Opening any other line leaves that detour as it is, so we had only those two lines to try. `otslib` works in
+# this way. It opens each line of the shortest detour in turn, and finds the new shortest detour. It then does the same with
+# that detour, until $J$ lines are open.
+#
+# The next cell checks that this gives the same big-Ms as ours, and the same cost. In an `Instance`, the budget is called
+# `max_open`.
 
 # %%
 by_budget = pd.DataFrame(columns=["mean big-M (MW)", "cost ($/h)"], dtype=float)
@@ -526,8 +526,8 @@ for budget in (1, 2, 3):
 by_budget.round().astype(int).rename_axis("budget")
 
 # %% [markdown]
-# A larger budget lowers the cost, but needs larger big-Ms. On the 118-bus network the difference in the
-# big-Ms is vast.
+# A larger budget lowers the cost, but needs larger big-Ms. The 118-bus network shows how much a small
+# budget gains over none.
 
 # %%
 for budget in (1, 2, 3, None):
@@ -536,26 +536,28 @@ for budget in (1, 2, 3, None):
     print(f"budget {budget or 'none':>4}: mean big-M {mean:6,.0f} MW")
 
 # %% [markdown]
-# The sets to try multiply with each further line. So `otslib` uses (B2) for budgets of up to four, and
+# Even with the short cut, each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) for budgets of up to four, and
 # (L2) beyond.
 #
-# Either way, these are only the first big-Ms, $\mathbf{M}^0$. From there BM and BL tighten them as in
-# [](07_algorithm.ipynb), with (B1) among their constraints. Only the SP variants cannot do without a tree.
+# Either way, these are only the first big-Ms, $\mathbf{M}^0$. The bounding problems BM and BL then tighten them as in
+# [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT in their name work without a tree.
+# Those with SP do not, since they take their big-Ms from shortest paths over fixed lines.
 #
 # ## Finding a good topology
 #
-# Tightening needs a good cost cap. Is the greedy one still good enough?
+# Tightening needs a low {term}`cost cap`, and so a good topology to start from. Is the greedy one still good enough?
 #
-# Often it is not. The greedy search never takes back a choice, and the best topologies open several lines
-# that help only together. A **neighbourhood search** mends both faults. Take the best topology so far,
-# $\hat{x}$, and choose a few lines $U$ to set free. Hold all the others as they are, and solve the MILP:
+# Often it is not. The greedy search opens one line at a time, so it misses lines that help only together. And it never closes a
+# line again. A **{term}`neighbourhood search`** has neither fault. Take the best topology so far,
+# $\hat{x}$, and choose a small set $U$ of lines whose switches may change. Hold all the other switches as they are, and solve the
+# MILP with this extra constraint:
 #
 # $$
 # x_{nm} = \hat{x}_{nm} \quad \text{if } (n,m) \notin U \tag{N1}
 # $$
 #
-# With so few free switches this MILP is quick. And $\hat{x}$ is feasible in it, so the answer is never
-# worse. Then choose another $U$, and repeat. Here are two such steps on five buses, from the greedy topology.
+# With so few free switches this MILP is quick. And it can always keep $\hat{x}$, so its answer is never
+# worse than that. Then choose another $U$, and repeat. Here are two such steps on five buses, from the greedy topology.
 
 # %%
 search = otslib.greedy(free)
@@ -578,28 +580,31 @@ for freed in ([2, 5, 6], [4, 7, 8]):
 # since that is where congestion costs money. Whenever no tree is fixed, a method with H in its name
 # adds this search to the greedy one.
 #
-# The search proves nothing. The lower bound still comes from the full MILP alone.
+# The search cannot tell how far its topology is from the best. For that we still need the lower bound of the full MILP.
 #
 # ## The saving against the budget
 #
-# How much do a few switching actions save on the 118-bus network, and how much does a fixed tree give away?
+# How much do a few switching actions save on the 118-bus network, and how much of the saving is lost by fixing a tree?
 #
 # We solved it at its usual demand, under several budgets and then with several fixed trees. The *strong*
-# tree is that of the highest ratings ({ref}`ex-tree`). These runs use FAST, the default method, which
-# [](12_fast.ipynb) explains. Together they take minutes, so they are stored, and here we price each stored
+# tree is the one made of the lines with the highest ratings ({ref}`ex-tree`). These runs use FAST, which
+# [](12_fast.ipynb) explains. Together they take minutes, so they are stored. As a check, we solve the DC-OPF of each stored
 # topology again.
 
 # %%
 runs = study.all_lines_runs()
 all_closed = otslib.dcopf(large)
-priced = {case: otslib.dcopf(large, runs.opened[case]) for case in runs.index}
-assert np.allclose([result.cost for result in priced.values()], runs.cost)
+priced = [otslib.dcopf(large, opened).cost for opened in runs.opened]
+assert np.allclose(priced, runs.cost)
 
 # %% [markdown]
 # A run that meets its time limit has no proof that its topology is the best. But its
-# {term}`lower bound` still says how much could be saved *at most*. A budget or a fixed tree only takes
-# topologies away, so the bound of the run with neither holds for all the others too. In the table, the first rows are
-# the budgets. The column `saving` is what we found, and `at_most` is what the bound allows. Both are in percent of the
+# {term}`lower bound` still says how much could be saved *at most*.
+#
+# One run has no budget and no fixed tree, so it may choose any topology that the others may. Its lower bound therefore holds for
+# them too. For each run we take the higher of the two bounds: that one, and its own.
+#
+# In the table, the first rows are the budgets, and the last four the trees. The column `saving` is what we found, and `at_most` is what the bound allows. Both are in percent of the
 # cost with all lines closed.
 
 # %%
@@ -639,85 +644,26 @@ Each run had {runs.time_limit.max():.0f} s. With no budget we find a saving of {
 {three.saving:.1f}%, which is {three.saving / most.saving:.0%} of that.
 
 With a fixed tree we find from {trees.saving.min():.1f}% to {trees.saving.max():.1f}%, and none of the four can save
-more than {trees.at_most.max():.1f}%. That is the price of the paper's assumption: a tree may hold just the lines
+more than {trees.at_most.max():.1f}%. That is what the paper's fixed tree costs: it may keep closed the very lines
 that were worth opening.
 """)
 
 # %% [markdown]
 # You can try to match these savings by hand, in [](beat_the_solver.md).
 #
-# ## What the DC model ignores
+# ## Would an operator use it?
 #
-# Would an operator use the cheapest topology?
+# Not without more checks. The DC model has no voltage magnitudes and no losses. So a topology that it likes may have no feasible
+# {term}`AC power flow`, which is the exact physics. And lines fail. Each line that we open leaves the power fewer ways round the
+# next failure. [](14_few_lines.ipynb) measures that risk, and finds the best plans that survive the loss of any one line.
 #
-# Not without more checks. The DC model has no voltage magnitudes and no losses, so its topology may have
-# no feasible {term}`AC power flow`, the exact physics. And lines fail. A line that disconnects by itself,
-# after a lightning strike for example, is said to **trip**. A real grid must survive any one trip, which
-# is called **{term}`N-1 security`**. Nothing in our model asks for either.
-#
-# We can screen a topology for the second. Just after a trip, each bus still puts in the same net power
-# $p_n - d_n$, but the flows must find new ways. That is the linear system of [](01_power_flow.ipynb), with
-# the incidence matrix $A$ of the lines that are still closed, and their susceptances on the diagonal of $B$:
-#
-# $$
-# A^\top B A\, \boldsymbol{\theta} = \mathbf{p} - \mathbf{d}, \qquad \mathbf{f} = B A\, \boldsymbol{\theta}
-# $$
-
-
-# %%
-def flows_without(opened, incidence, b, net_power):
-    """The flows on the closed lines, which must connect all buses."""
-    a = incidence.drop(opened).astype(float)
-    laplacian = a.T @ a.mul(b[a.index], axis=0)
-    angles = np.zeros(len(net_power))  # the first bus keeps angle 0
-    angles[1:] = np.linalg.solve(laplacian.iloc[1:, 1:], net_power.iloc[1:])
-    return b[a.index] * (a @ angles)
-
-
-# %% [markdown]
-# Now trip each closed line in turn. If it has become a bridge, the grid splits. If not, we note the
-# **loading** of the worst line: its new flow over its rating. A line can bear a small
-# overload for a short while, so we count only those of more than 20%.
-
-
-# %%
-def screen(result):
-    network, opened = result.instance.network, list(result.opened)
-    incidence, b = incidence_of(network), network.susceptance
-    net_power = incidence.T @ result.flows  # p - d, by (1d)
-    untouched = flows_without(opened, incidence, b, net_power)
-    assert np.allclose(untouched, result.flows.drop(opened), atol=1e-4)
-
-    splits, overloads = bridges_of(graph_of(network, opened)), 0
-    for line in network.lines.index.drop(opened + splits):
-        flows = flows_without([*opened, line], incidence, b, net_power)
-        loading = flows.abs() / network.lines.rating
-        overloads += loading.max() > 1.2
-    return {"split the grid": len(splits), "overload a line": overloads}
-
-
-# %%
-compared = {"all closed": all_closed} | priced
-cases = ["all closed", "at most 3", "no budget"]
-trips = pd.DataFrame([screen(compared[case]) for case in cases], cases)
-trips.rename_axis(columns="trips that")
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-bad = trips.sum(axis=1)
-Markdown(rf"""
-Even with all lines closed, {bad["all closed"]} single trips split the grid or overload a line. With three lines open
-{bad["at most 3"]} do, and in the cheapest topology {bad["no budget"]}. So the last of the saving costs much
-security. Treat every result of this book as a candidate for a security analysis, not as an instruction.
-""")
-
-# %% [markdown]
 # ## What to remember
 #
-# - With no fixed tree, connectivity is a constraint. A flow of tokens makes it linear.
+# - With no fixed tree, the model itself must keep the grid connected. Tokens do that with linear constraints.
 # - The first big-Ms must then allow for the longest detour in a line's block, and are very loose.
 # - A small budget gives small big-Ms, a proven optimum, and much of the saving.
 # - With a larger budget, or none, a neighbourhood search finds good topologies, but a proof is harder.
-# - No topology here is checked for AC feasibility, and none is N-1 secure by design.
+# - Nothing here checks a topology against the AC physics, or against the failure of a line.
 #
 # ## Exercises
 
@@ -735,11 +681,11 @@ security. Treat every result of this book as a candidate for a security analysis
 # ```
 #
 # Adding a constant to all the angles of one island changes no flow. So choose an open line between the
-# islands, and shift the island without the reference bus until that line's pull is zero. Now close it. It
+# islands, and shift the island without the reference bus until that line's {term}`pull` is zero. Now close it. It
 # carries nothing, so the dispatch and the cost stay as they were.
 #
-# This fails only if no such line may carry zero. That cannot happen in our model. But some data files also limit the
-# drop in angle along a closed line, and those limits may leave out zero.
+# The argument fails if a closed line is not allowed to carry nothing. That cannot happen in our model. But some data files also
+# limit the drop in angle along a closed line, say to between 1 and 5 degrees, and then its flow cannot be zero.
 
 # %% [markdown]
 # ```{solution-end}
@@ -758,9 +704,16 @@ security. Treat every result of this book as a candidate for a security analysis
 # :class: dropdown
 # ```
 #
-# The tree's $T$ is the smaller here. $S/2$ wins where many long lines meet at one bus, as the spokes of a
-# wheel do, and the other lines are short. The tree takes every spoke. $S$ counts each spoke once at the rim, and only
-# two of them again at the hub. So $S/2$ has little more than half of the spokes' length.
+# Here $T$ is the smaller, as the cell below shows. $S/2$ is the smaller where many long lines meet at one bus.
+#
+# Think of a wheel. One bus is the hub, and ten others lie round the rim. Ten spokes of span 100 join them to the hub, and lines of
+# span 1 join each to its neighbours on the rim.
+#
+# - The heaviest tree is made of all ten spokes, so $T = 1000$.
+# - At each bus of the rim, the two largest spans are 100 and 1. At the hub they are 100 and 100. So
+#   $S = 10 \times 101 + 200 = 1210$, and $S/2 = 605$.
+#
+# The tree is so heavy because it uses ten lines at the hub, where a path can use only two.
 
 # %%
 at_bus = incidence.abs().mul(lines.rating, axis=0)
@@ -785,8 +738,8 @@ print(f"half the sum of {two_largest}: {sum(two_largest) / 2:.0f} MW")
 # :class: dropdown
 # ```
 #
-# For one line the greedy search is enumeration. For two it is bound to its first choice, which the best
-# pair does not include.
+# With a budget of one, the greedy search tries every line, so it finds the optimum. With a budget of two it must keep the line
+# that it chose first, and the best pair does not include that line.
 
 # %%
 for budget in (1, 2):

@@ -1,18 +1,21 @@
 """The DC-OPF of any topology of one network, at its true cost."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from math import inf
 
+import numpy as np
 import pandas as pd
 
+from otslib.beyond.multipliers import NO_TRIP, Limit, Multipliers, collected
+from otslib.beyond.security import TripRows
 from otslib.clock import Clock
 from otslib.errors import OutOfTime, SolverError
 from otslib.grid.costs import has_quadratic_costs, tangents, total_cost
 from otslib.grid.network import Network
 from otslib.paper.models import dcopf_model
-from otslib.solvers.warm_lp import WarmLP
+from otslib.solvers.warm_lp import Ending, WarmLP
 
 COST_TOLERANCE = 1e-8  # relative: how far the tangents may lie below a quadratic cost
 ROW_TOLERANCE = 1e-6  # $/h: HiGHS would not notice a cut that is violated by less
@@ -30,6 +33,7 @@ class OperatingPoint:
     flows: pd.Series
     angles: pd.Series
     transfers: pd.Series
+    multipliers: Multipliers
 
 
 def cheapest(points: Iterable[OperatingPoint | None]) -> OperatingPoint | None:
@@ -37,12 +41,19 @@ def cheapest(points: Iterable[OperatingPoint | None]) -> OperatingPoint | None:
 
 
 class Dispatcher:
-    """Builds :func:`dcopf_model` once, and then opens and closes lines in place."""
+    """Builds :func:`dcopf_model` once, and then opens and closes lines in place.
 
-    def __init__(self, network: Network, *, voltage_law: bool = True) -> None:
+    With ``secure``, each dispatch also survives every trip within that factor of the ratings.
+    """
+
+    def __init__(
+        self, network: Network, *, voltage_law: bool = True, secure: float | None = None
+    ) -> None:
         self._network, self._quadratic = network, has_quadratic_costs(network)
         self._lp = lp = WarmLP(_all_closed_model(network), primal=False)
         self._flow, self._flow_law = lp.columns("flow"), lp.rows("fixed_flow")
+        self._balance, self._lines = lp.rows("power_balance"), list(self._flow)
+        self.trips = None if secure is None else TripRows(lp, network, secure)
         self._capacity = network.capacity.to_dict("index")
         self._opened: set[int] = set()
         if not voltage_law:  # any line may then carry what it could when open or when closed
@@ -74,14 +85,32 @@ class Dispatcher:
             self._lp.values("flow").rename("flow").rename_axis("line"),
             self._lp.values("angle").rename("angle").rename_axis("bus"),
             self._lp.values("transfer").rename("transfer").rename_axis("link"),
+            self._multipliers(*self._lp.multipliers(), is_ray=False),
         )
+
+    def trial(
+        self, opened: Collection[int], to_beat: float, ceiling: float | None, clock: Clock
+    ) -> tuple[float, Multipliers | None]:
+        """The cost, or infinity if it is not below ``to_beat``, and the multipliers that show it.
+
+        With a ``ceiling`` above every dispatch's cost this is quick, but its word that there is
+        no dispatch counts only if the multipliers bear it out.
+        """
+        if ceiling is None:
+            cost = self._solve(opened, to_beat, clock, confirm=True)
+        else:
+            self._switch(set(opened))
+            cost = self._rounds(lambda: self._lp.solve_below(ceiling, clock.remaining), to_beat)
+        is_ray = not self._lp.is_solved
+        found = self._lp.ray() if is_ray else self._lp.multipliers()
+        return cost, self._multipliers(*found, is_ray=is_ray) if found else None
 
     def prices(self, opened: Collection[int]) -> pd.Series:
         """What one more MW would cost at each bus, in $/MWh. All zero if there is no dispatch."""
-        rows = pd.Series(self._lp.rows("power_balance"))
+        rows = pd.Series(self._balance)
         if self.cost(opened) == inf:
             return rows * 0.0
-        return rows.map(self._lp.duals().__getitem__)
+        return rows.map(self._lp.multipliers()[0].__getitem__)
 
     def needed(self, opened: Collection[int], clock: Clock) -> tuple[int, ...]:
         """These opened lines, less any whose closing costs nothing."""
@@ -97,15 +126,24 @@ class Dispatcher:
         return tuple(sorted(kept))
 
     def _solve(self, opened: Collection[int], to_beat: float, clock: Clock, confirm: bool) -> float:
-        self._switch(set(opened))
-        while True:
+        def solve_lp() -> Ending:
             ending = self._lp.solve(clock.remaining, confirm_infeasible=confirm)
             if ending == "unknown" and not clock.remaining:
                 raise OutOfTime("the time limit ended a DC-OPF")
             if ending == "unknown":
                 raise SolverError("HiGHS cannot solve the DC-OPF; check for extreme values")
-            if ending == "infeasible" or self._lp.value >= to_beat:
+            return ending
+
+        self._switch(set(opened))
+        return self._rounds(solve_lp, to_beat)
+
+    def _rounds(self, solve_lp: Callable[[], Ending], to_beat: float) -> float:
+        """Solve, and add the trips and tangents that are missing, until none is."""
+        while True:
+            if solve_lp() != "optimal" or self._lp.value >= to_beat:
                 return inf
+            if self.trips and self.trips.add_violated():
+                continue
             if not self._quadratic:
                 return self._lp.value
             dispatch = self._lp.values("output")
@@ -123,6 +161,21 @@ class Dispatcher:
             self._lp.set_column_bounds(self._flow[line], -limit["backward"], limit["forward"])
             self._lp.set_row_bounds(row, self._lp.right_side[row], self._lp.right_side[row])
         self._opened = opened
+        if self.trips:
+            self.trips.switch(opened)
+
+    def _multipliers(self, rows: np.ndarray, columns: np.ndarray, is_ray: bool) -> Multipliers:
+        weights = -columns[list(self._flow.values())]
+        limits = []
+        # Limits that may be passed, at a price, never show that there is no dispatch.
+        if self.trips and not (is_ray and self.trips.may_exceed):
+            limits = self.trips.binding(rows)
+        for place in np.flatnonzero(weights).tolist():
+            if (line := self._lines[place]) not in self._opened:
+                weight, limit = weights[place], self._capacity[line]
+                flow = limit["forward"] if weight > 0 else -limit["backward"]
+                limits.append(Limit(place, NO_TRIP, weight, flow))
+        return collected(limits, rows[list(self._balance.values())], is_ray)
 
     def _add_tangents(self, dispatch: pd.Series) -> bool:
         """Cut off the current solution wherever it underrates a cost. False if nowhere."""

@@ -33,6 +33,7 @@ def solve(arguments: Namespace) -> bool:
         solver=arguments.solver,
         time_limit=_time_left(clock),
         gap=arguments.gap,
+        alternatives=arguments.alternatives,
         progress=sys.stderr.isatty(),
     )
     _present(replace(result, notes=notes + result.notes), arguments)
@@ -66,7 +67,7 @@ def export(arguments: Namespace) -> bool:
 
 def _instance(arguments: Namespace) -> tuple[Instance, tuple[str, ...]]:
     """The instance that the options describe, and notes on what was assumed."""
-    network, switchable, max_open = read_contents(arguments.network, arguments.snapshot)
+    network, switchable, max_open, secure = read_contents(arguments.network, arguments.snapshot)
     notes = []
     if arguments.instance is not None and (arguments.seed is None or arguments.instance < 0):
         raise InputError("--instance needs --seed, and counts from 0")
@@ -84,7 +85,9 @@ def _instance(arguments: Namespace) -> tuple[Instance, tuple[str, ...]]:
         switchable = _line_numbers(arguments.switchable, network)
     if arguments.max_open is not None:
         max_open = arguments.max_open
-    instance = Instance(network, switchable, max_open=max_open)
+    if arguments.secure is not None:
+        secure = arguments.secure
+    instance = Instance(network, switchable, max_open=max_open, secure=secure)
     if bridges := sorted(set(switchable or ()).difference(instance.switchable)):
         notes.append(
             f"Bridges hold the grid together, and stay closed: {called(network.lines, bridges)}."
@@ -152,6 +155,6 @@ def _present(result: Result, arguments: Namespace) -> None:
         from otslib.plots.style import blank_figure
 
         figure = blank_figure(network_size(result.instance.network))
-        draw_network(result, ax=figure.add_subplot())
+        draw_network(result, ax=figure.add_subplot(), prices=True)
         arguments.draw.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(arguments.draw, dpi=150)

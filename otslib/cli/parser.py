@@ -6,7 +6,7 @@ from pathlib import Path
 from otslib import __version__
 from otslib.cli import cases, studies
 from otslib.files.loading import FILES
-from otslib.methods.names import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_TIME_LIMIT, PROPOSED
+from otslib.methods.names import DEFAULT_GAP, DEFAULT_TIME_LIMIT, PROPOSED
 from otslib.solvers import PACKAGES
 from otslib.study.profiles import PROFILES
 
@@ -49,6 +49,13 @@ def _case_options(parser: ArgumentParser) -> None:
     )
     add("--max-open", type=int, metavar="K", help="open at most K lines (default: no limit)")
     add(
+        "--secure",
+        type=float,
+        metavar="F",
+        help="survive the trip of any one line with no split, and no flow above F times its "
+        "rating, such as 1.25; needs a small --max-open",
+    )
+    add(
         "--seed",
         type=int,
         metavar="N",
@@ -57,15 +64,26 @@ def _case_options(parser: ArgumentParser) -> None:
     add("--instance", type=int, metavar="K", help="which instance of that seed (default: 0)")
 
 
-def _solve_options(parser: ArgumentParser, method: str = DEFAULT_METHOD) -> None:
+def _solve_options(parser: ArgumentParser) -> None:
+    _method_options(parser, None)
+    parser.add_argument(
+        "--alternatives",
+        type=int,
+        metavar="N",
+        help="list the N cheapest plans that have no needless line; needs a small --max-open",
+    )
+
+
+def _method_options(parser: ArgumentParser, method: str | None) -> None:
     _case_options(parser)
     add = parser.add_argument
     add(
         "--method",
         default=method,
         metavar="NAME",
-        help="FAST, which is ours, or the paper's: SP-OC, NATIVE, or BT-OC, SP-RC or BT-RC with "
-        f"-N(K) or -H(K); quote the brackets or leave them out (default: {method})",
+        help="FAST or SIEVE, which are ours, or the paper's: SP-OC, NATIVE, or BT-OC, SP-RC or "
+        "BT-RC with -N(K) or -H(K); quote the brackets or leave them out "
+        f"(default: {method or 'SIEVE under a small --max-open, and otherwise FAST'})",
     )
     add("--solver", default="highs", type=str.lower, choices=PACKAGES, help="(default: highs)")
     add(
@@ -88,7 +106,7 @@ def _solve_options(parser: ArgumentParser, method: str = DEFAULT_METHOD) -> None
 
 
 def _bounds_options(parser: ArgumentParser) -> None:
-    _solve_options(parser, PROPOSED)
+    _method_options(parser, PROPOSED)
 
 
 def _export_options(parser: ArgumentParser) -> None:

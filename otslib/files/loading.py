@@ -59,8 +59,8 @@ def load_instance(source: Source, *, snapshot: object = None) -> Instance:
     """
     if isinstance(source, Instance) and snapshot is None:
         return source
-    network, switchable, max_open = read_contents(source, snapshot)
-    return Instance(network, switchable, max_open=max_open)
+    network, switchable, max_open, secure = read_contents(source, snapshot)
+    return Instance(network, switchable, max_open=max_open, secure=secure)
 
 
 def read_contents(source: Source, snapshot: object = None) -> Contents:
@@ -69,8 +69,10 @@ def read_contents(source: Source, snapshot: object = None) -> Contents:
         raise InputError("only a PyPSA network has snapshots to choose from")
     if kind == "tables":
         return read_tables(found)
+    if isinstance(found, Instance):
+        return Contents(found.network, secure=found.secure)
     if kind == "ours":
-        return Contents(found.network if isinstance(found, Instance) else found)
+        return Contents(found)
     if kind == "two tables":
         files = _csv_files(found)
         return Contents(read_two_tables(files["buses"], files["branches"]))

@@ -16,7 +16,8 @@ from otslib.grid.instance import Instance
 from otslib.grid.network import Network, meant_by
 from otslib.grid.schema import COLUMNS, KEYS, Column
 
-FORMAT_VERSION = 2  # which added the table links. A network without it is written as version 1.
+# Version 2 added the table links, and 3 the key secure. We write the oldest that holds the case.
+FORMAT_VERSION = 3
 ABOUT = {"key": Column(str), "value": Column(str, "")}
 IN_SERVICE = {"in_service": Column(bool, True)}
 FILE_COLUMNS = {
@@ -34,11 +35,12 @@ FILE_COLUMNS = {
 
 
 class Contents(NamedTuple):
-    """What a file says. It may leave the switchable lines and the budget open."""
+    """What a file says. It may leave the switchable lines, the budget and security open."""
 
     network: Network
     switchable: list[int] | None = None
     max_open: int | None = None
+    secure: float | None = None
 
 
 def read_tables(path: Path) -> Contents:
@@ -67,7 +69,11 @@ def read_tables(path: Path) -> Contents:
     switchable = lines.line[lines.switchable].tolist() if "switchable" in lines else None
     if not (budget := re.fullmatch(r"([0-9]{1,9})([.,]0+)?|", about.get("max_open", ""))):
         raise InputError(f"{sheets['about'].source}: max_open must be a whole number from 0")
-    return Contents(network, switchable, int(budget[1]) if budget[1] else None)
+    factor = about.get("secure", "")
+    if not re.fullmatch(r"([1-9][0-9]{0,14}([.,][0-9]*)?)?", factor):
+        raise InputError(f"{sheets['about'].source}: secure must be a factor from 1 up, like 1.25")
+    secure = float(factor.replace(",", ".")) if factor else None
+    return Contents(network, switchable, int(budget[1]) if budget[1] else None, secure)
 
 
 def _sheets(path: Path) -> dict[str, Sheet]:
@@ -95,7 +101,7 @@ def _about(sheets: dict[str, Sheet]) -> dict[str, str]:
         return {}
     rows = sheets["about"].table(ABOUT)
     about = dict(zip(rows.key.str.lower(), rows.get("value", rows.key), strict=True))
-    if not re.fullmatch(r"[12]([.,]0)?", version := about.get("format_version", "1")):
+    if not re.fullmatch(r"[123]([.,]0)?", version := about.get("format_version", "1")):
         raise InputError(
             f"{sheets['about'].source} states format version {version}, "
             f"and this otslib reads up to version {FORMAT_VERSION}; upgrade otslib"
@@ -154,10 +160,15 @@ def write_tables(case: Network | Instance, path: str | Path) -> None:
     tables = {table: rows for table, rows in tables.items() if len(rows)}
     if isinstance(case, Instance):
         tables["lines"]["switchable"] = tables["lines"].line.isin(case.switchable).astype(int)
-    about = [("format_version", FORMAT_VERSION if "links" in tables else 1), ("name", network.name)]
+    about: dict[str, object] = {
+        "format_version": 2 if "links" in tables else 1,
+        "name": network.name,
+    }
     if isinstance(case, Instance) and case.max_open is not None:
-        about.append(("max_open", case.max_open))
-    write_sheets({**tables, "about": pd.DataFrame(about, columns=list(ABOUT))}, Path(path))
+        about["max_open"] = case.max_open
+    if isinstance(case, Instance) and case.secure:  # an older otslib must refuse it, not skip it
+        about |= {"format_version": 3, "secure": case.secure}
+    write_sheets({**tables, "about": pd.DataFrame(about.items(), columns=list(ABOUT))}, Path(path))
 
 
 def _without_unused_columns(table: str, rows: pd.DataFrame) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def unit_costs(network: Network, dispatch: pd.Series) -> pd.Series:
     cost = units.cost_constant + (units.cost + units.cost_quadratic * dispatch) * dispatch
     if network.cost_points.empty:
         return cost
-    return cost + _highest(_segments(network), dispatch).height.reindex(cost.index, fill_value=0)
+    return cost + _highest(segments(network), dispatch).height.reindex(cost.index, fill_value=0)
 
 
 def total_cost(network: Network, dispatch: pd.Series, transfers: pd.Series) -> float:
@@ -37,13 +37,13 @@ def tangents(network: Network, dispatch: pd.Series) -> pd.DataFrame:
     square = network.generators.cost_quadratic
     cuts = pd.DataFrame({"slope": 2 * square * dispatch, "intercept": -square * dispatch**2})
     if not network.cost_points.empty:
-        cuts = cuts.add(_highest(_segments(network), dispatch)[cuts.columns], fill_value=0)
+        cuts = cuts.add(_highest(segments(network), dispatch)[cuts.columns], fill_value=0)
     return cuts[square > 0].rename_axis("generator").reset_index()
 
 
 def first_cuts(network: Network) -> pd.DataFrame:
     """Cuts that are exact for piecewise-linear costs, and a start for quadratic ones."""
-    cuts = [_segments(network)]
+    cuts = [segments(network)]
     if has_quadratic_costs(network):
         low, high = output_range(network)
         high = high.mask(np.isinf(high), low + network.load.abs().sum())  # any tangent is valid
@@ -52,12 +52,13 @@ def first_cuts(network: Network) -> pd.DataFrame:
     return pd.concat(cuts, ignore_index=True)
 
 
-def _segments(network: Network) -> pd.DataFrame:
+def segments(network: Network) -> pd.DataFrame:
+    """The straight lines of the piecewise-linear curves, as cuts."""
     points = network.cost_points
     rise = points.groupby("generator").diff()
     slope = rise.cost / rise.power
-    segments = {"slope": slope, "intercept": points.cost - slope * points.power}
-    return points[["generator"]].assign(**segments).dropna()
+    intercept = points.cost - slope * points.power
+    return points[["generator"]].assign(slope=slope, intercept=intercept).dropna()
 
 
 def _highest(cuts: pd.DataFrame, dispatch: pd.Series) -> pd.DataFrame:

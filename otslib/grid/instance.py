@@ -4,7 +4,8 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
+from math import inf
+from numbers import Integral, Real
 
 import pandas as pd
 
@@ -24,11 +25,15 @@ class Instance:
         switchable: Line numbers or names, or ``"all"``. By default, every line outside a strong
             spanning tree. A bridge is left out, since no island may be split.
         max_open: The most lines that may be open at once. By default there is no limit.
+        secure: Ask for N-1 security, with this factor. The topology and its one dispatch must
+            then survive the trip of any closed line that is no bridge of the network: no island
+            splits, and no flow passes this many times its rating.
     """
 
     network: Network
     switchable: tuple[int, ...]
     max_open: int | None
+    secure: float | None = None
     _is_default = False  # whether we chose the switchable lines
 
     def __init__(
@@ -37,12 +42,18 @@ class Instance:
         switchable: Iterable[int | str] | None = None,
         *,
         max_open: int | None = None,
+        secure: float | None = None,
     ) -> None:
         if not isinstance(network, Network):
             kind = type(network).__name__
             raise InputError(f"an Instance needs a Network, not a {kind}; see load_network")
         if max_open is not None and not (isinstance(max_open, Integral) and max_open >= 0):
             raise InputError(f"the most lines to open is a whole number from 0, not {max_open!r}")
+        if secure is not None and not (isinstance(secure, Real) and 1 <= secure < inf):
+            raise InputError(
+                "secure is a factor on the ratings, from 1 up: 1.25 allows an overload of 25 % "
+                f"after a trip. It cannot be {secure!r}"
+            )
         lines = network.lines.index
         object.__setattr__(self, "_is_default", switchable is None)
         if switchable is None:
@@ -52,6 +63,7 @@ class Instance:
         chosen = set(network.require_lines(switchable)).difference(bridges(network.lines))
         object.__setattr__(self, "network", network)
         object.__setattr__(self, "max_open", max_open)
+        object.__setattr__(self, "secure", None if secure is None else float(secure))
         object.__setattr__(self, "switchable", tuple(sorted(chosen)))
 
     @property
@@ -72,7 +84,8 @@ class Instance:
 
     def __repr__(self) -> str:
         limit = "" if self.max_open is None else f", at most {self.max_open} open"
-        return f"{self.network}, {counted(len(self.switchable), 'line')} switchable{limit}"
+        rule = "" if self.secure is None else f", secure at {self.secure:g} times the ratings"
+        return f"{self.network}, {counted(len(self.switchable), 'line')} switchable{limit}{rule}"
 
 
 def require_spanned(instance: Instance, alternative: str) -> None:

@@ -104,18 +104,25 @@ class Network(Value):
         return (per_radian * pi / 180).rename("susceptance")
 
     @property
+    def ratings(self) -> pd.DataFrame:
+        """Each line's rating ``forward`` and ``backward``, in MW."""
+        lines = self.lines
+        return pd.DataFrame(
+            {"forward": lines.rating, "backward": lines.rating_backward.fillna(lines.rating)}
+        )
+
+    @property
     def capacity(self) -> pd.DataFrame:
         """The most MW that a closed line may carry ``forward`` and ``backward``.
 
         On a closed line an angle limit is a flow limit, so it is folded in here.
         """
-        lines, b = self.lines, self.susceptance
+        lines, b, ratings = self.lines, self.susceptance, self.ratings
         at_limits = lines[["angle_min", "angle_max"]].sub(lines["shift"], axis=0).mul(b, axis=0)
-        backward = lines.rating_backward.fillna(lines.rating)
         return pd.DataFrame(
             {
-                "forward": lines.rating.clip(upper=at_limits.max(axis=1)),
-                "backward": backward.clip(upper=-at_limits.min(axis=1)),
+                "forward": ratings.forward.clip(upper=at_limits.max(axis=1)),
+                "backward": ratings.backward.clip(upper=-at_limits.min(axis=1)),
             }
         )
 

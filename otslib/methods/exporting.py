@@ -11,6 +11,7 @@ from otslib.errors import InputError
 from otslib.files.loading import Source, load_instance
 from otslib.files.writing import check_free, write_whole
 from otslib.methods.attempt import Attempt
+from otslib.methods.choosing import refuse_security
 from otslib.methods.names import DEFAULT_TIME_LIMIT, PROPOSED, as_method
 from otslib.methods.solving import find_bounds
 from otslib.paper.method import Method
@@ -31,6 +32,7 @@ def build_model(
         A linopy model, not yet solved. Its variable ``closed`` holds the switches.
     """
     chosen, instance = as_method(method), load_instance(instance)
+    refuse_security(instance)
     if not instance.switchable:
         return dcopf_model(instance.network)
     if chosen.indicators and not chosen.bounds:

@@ -14,6 +14,7 @@ from otslib.clock import Clock
 from otslib.errors import InputError, SolverError, listing
 from otslib.grid.bounds import Bounds
 from otslib.grid.instance import Instance
+from otslib.methods.choosing import is_sieve
 from otslib.paper.method import Method
 from otslib.paper.models import check_fit
 from otslib.solvers import check_solver
@@ -22,6 +23,10 @@ from otslib.solvers import check_solver
 def check_method(method: Method, solver: str) -> None:
     """Refuse at once what could only fail later."""
     check_solver(solver)
+    if is_sieve(method):
+        if extra := [k for k, part in vars(method).items() if part and k not in ("name", "search")]:
+            raise InputError(f"SIEVE's search builds no MILP, so it takes no {listing(extra)}")
+        return
     for name in ("heuristic", "bounds", "cuts", "start", "search"):
         part = getattr(method, name)
         with _blamed(method, name):
@@ -30,7 +35,7 @@ def check_method(method: Method, solver: str) -> None:
             if not (part is None or callable(part) or (name == "start" and isinstance(part, bool))):
                 raise InputError(f"this must be a function, not {type(part).__name__}")
             if name == "search" and part and not _is_ours(part):
-                raise InputError("only FAST's own search fits here")
+                raise InputError("only the search of FAST or SIEVE fits here")
     with _blamed(method, "options"):
         check_solver(solver, {**method.options})
 

@@ -6,11 +6,12 @@ from functools import partial
 from otslib.beyond.fast import WITHOUT, fast_method
 from otslib.beyond.parts import greedy_heuristic, tightened_bounds
 from otslib.beyond.questions import Tuning
+from otslib.beyond.sieve import sieve
 from otslib.errors import InputError
 from otslib.paper.method import Method
 
 FAST, PROPOSED, BASELINE, NATIVE = "FAST", "BT-RC-H(4)", "SP-OC", "NATIVE"
-DEFAULT_METHOD = FAST
+SIEVE = "SIEVE"
 DEFAULT_GAP = 1e-4
 DEFAULT_TIME_LIMIT = 3600.0
 TUNINGS = {FAST: Tuning(), **{f"{FAST}-NO-{part}": tuning for part, tuning in WITHOUT.items()}}
@@ -19,15 +20,15 @@ TIGHTENING_NAME = re.compile(r"(BT-OC|SP-RC|BT-RC)-([NH])(\([1-9]\d{0,8}\)|[1-9]
 
 
 def get_method(name: str) -> Method:
-    """One of the paper's methods, or FAST, by the name that :func:`solve` takes.
+    """One of the paper's methods, FAST or SIEVE, by the name that :func:`solve` takes.
 
     Returns:
         The method as a value, whose parts you can call or replace.
     """
     if (method := built_in(name)) is None:
         raise InputError(
-            f"unknown method {name!r}; use FAST, SP-OC, NATIVE, or one of BT-OC, SP-RC and "
-            "BT-RC followed by -N(K) or -H(K) with K at least 1, as in BT-RC-H(4)"
+            f"unknown method {name!r}; use FAST, SIEVE, SP-OC, NATIVE, or one of BT-OC, SP-RC "
+            "and BT-RC followed by -N(K) or -H(K) with K at least 1, as in BT-RC-H(4)"
         )
     return method
 
@@ -36,6 +37,8 @@ def built_in(name: str) -> Method | None:
     tidy = "".join(name.upper().split())
     if tidy in (BASELINE, NATIVE):
         return Method(tidy, indicators=tidy == NATIVE)
+    if tidy == SIEVE:
+        return Method(SIEVE, search=sieve)
     if tidy in TUNINGS:
         return fast_method(tidy, TUNINGS[tidy])
     if found := TIGHTENING_NAME.fullmatch(tidy):

@@ -1,12 +1,15 @@
 """What a method returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from math import isnan
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from otslib.errors import InputError
+from otslib.beyond.trips import trip_table
+from otslib.errors import InputError, counted
 from otslib.files.loading import Source
 from otslib.files.writing import write_sheets
 from otslib.grid.bounds import Bounds
@@ -21,6 +24,7 @@ SUMMARY_KEYS = (
     *("time_bounds", "time_solve", "method", "solver", "closed_cost", "saving", "greedy_cost"),
     *("nodes", "iterations", "notes", "opened_names", "cost_floor"),
 )
+PLAN_TABLES = ("alternatives", "by_budget")
 AT_LIMIT = 1e-4  # MW
 
 
@@ -40,16 +44,22 @@ class Result(Value):
         flows: MW by line, positive from ``from_bus`` to ``to_bus``.
         angles: Degrees by bus.
         transfers: MW that each DC line sends from its ``from_bus``.
+        prices: By bus, what one more MW of demand would cost in $/MWh, ``before`` and ``after``
+            the switching. Where one MW less would save another amount, it lies between the two.
+        closed_flows: MW by line with all lines closed, if that is feasible.
+        alternatives: If they were asked for, the cheapest plans by rank from 1, with the
+            ``opened`` lines, the ``cost`` and the ``saving``. Each beats every part of itself.
+        by_budget: From SIEVE, the same columns for the cheapest plan of at most 0, 1, 2... lines.
         cost_floor: The cost without Kirchhoff's voltage law. No switching of any lines beats it.
-        closed_cost: The cost with all lines closed, if that is feasible.
+        closed_cost: The cost with all lines closed, if that is feasible, and secure if asked.
         greedy_cost: The cost that the greedy heuristic reached.
         cost_cap: The cap in the bounding problems.
         bounds: The F and M of the MILP. For FAST, those of its first MILP.
         delta_m: ΔM in percent, equation (11).
         delta_l: ΔL in percent, equation (13).
-        time_bounds: Seconds for the cost cap and the tightening.
+        time_bounds: Seconds for the cost cap and the tightening. SIEVE has neither, and gives 0.
         time_solve: Seconds for the MILP, the check of its topology, and FAST's later searches.
-        nodes: Branch-and-bound nodes.
+        nodes: Branch-and-bound nodes. For SIEVE, the plans whose DC-OPF it solved.
         iterations: The MILP's simplex iterations.
         notes: Anything that did not go the usual way.
     """
@@ -65,6 +75,10 @@ class Result(Value):
     flows: pd.Series | None = None
     angles: pd.Series | None = None
     transfers: pd.Series | None = None
+    prices: pd.DataFrame | None = None
+    closed_flows: pd.Series | None = None
+    alternatives: pd.DataFrame | None = None
+    by_budget: pd.DataFrame | None = None
     cost_floor: float | None = None
     closed_cost: float | None = None
     greedy_cost: float | None = None
@@ -81,12 +95,12 @@ class Result(Value):
     @property
     def gap(self) -> float | None:
         """How far the lower bound is below the cost, as a fraction of the cost."""
-        return _drop(self.cost, self.lower_bound)
+        return relative_drop(self.cost, self.lower_bound)
 
     @property
     def saving(self) -> float | None:
         """What switching saves, as a fraction of the cost with all lines closed."""
-        return _drop(self.closed_cost, self.cost)
+        return relative_drop(self.closed_cost, self.cost)
 
     @property
     def opened_names(self) -> tuple[str, ...] | None:
@@ -103,13 +117,43 @@ class Result(Value):
         full = (self.flows > limit.forward - AT_LIMIT) | (-self.flows > limit.backward - AT_LIMIT)
         return tuple(line for line in full.index[full] if line not in (self.opened or ()))
 
+    def trips(self) -> pd.DataFrame:
+        """What the trip of each single line does, before and after the switching.
+
+        The dispatch stays as it is: before, that with all lines closed, and after, this result's.
+
+        Returns:
+            A row per line that trips. ``splits_before`` says whether the grid falls apart. If it
+            does not, ``loading_before`` is the worst flow over its rating, and ``line_before`` the
+            line that carries it. Three more columns end in ``_after``, and are empty for an
+            opened line.
+        """
+        if self.opened is None:
+            raise InputError("this result has no topology")
+        before = trip_table(self.instance.network, (), self.closed_flows)
+        after = trip_table(self.instance.network, self.opened, self.flows)
+        return before.add_suffix("_before").join(after.add_suffix("_after"))
+
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``--json`` prints."""
-        summary = {key: getattr(self, key) for key in SUMMARY_KEYS}
-        return {key: list(v) if isinstance(v, tuple) else v for key, v in summary.items()}
+        summary = self._summary() | {"secure": self.instance.secure, "prices": None}
+        if self.prices is not None:
+            summary["prices"] = _plain(self.prices.rename(index=str)).to_dict()
+        for name in PLAN_TABLES:
+            plans = getattr(self, name)
+            summary[name] = (
+                None if plans is None else _plain(plans.reset_index()).to_dict("records")
+            )
+        return summary
+
+    def _summary(self) -> dict[str, Any]:
+        return {key: _listed(getattr(self, key)) for key in SUMMARY_KEYS}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables ``lines``, ``buses``, ``generators`` and ``links``, with your names."""
+        """The tables ``lines``, ``buses``, ``generators`` and ``links``, with your names.
+
+        The tables ``alternatives`` and ``by_budget`` come too, if the result has them.
+        """
         if self.dispatch is None and self.bounds is None:
             raise InputError("this result has no solution and no bounds to write")
         network, tables = self.instance.network, {}
@@ -120,6 +164,8 @@ class Result(Value):
             lines["congested"] = lines.index.isin(self.congested).astype(int)
             lines["flow"] = self.flows
             tables["buses"] = network.buses[["name", "demand"]].assign(angle=self.angles)
+            if self.prices is not None:
+                tables["buses"] = tables["buses"].join(self.prices.add_prefix("price_"))
             tables["generators"] = network.generators[["name", "bus"]].assign(
                 dispatch=self.dispatch, hourly_cost=unit_costs(network, self.dispatch)
             )
@@ -129,15 +175,16 @@ class Result(Value):
         for table in tables.values() if any(network.buses.name) else ():
             for column in table.columns.intersection(["bus", "from_bus", "to_bus"]):
                 table[f"{column}_name"] = table[column].map(network.buses.name)
+        for name in PLAN_TABLES:
+            if (plans := getattr(self, name)) is not None:
+                tables[name] = plans.assign(opened=plans.opened.map(_listed).map(_in_one_cell))
         return tables
 
     def write_tables(self, path: str | Path) -> None:
         """Write :meth:`tables` and a summary to a new ``.xlsx`` workbook or folder of CSV files."""
         network, tables = self.instance.network, self.tables()
-        summary = {"network": network.name} | {
-            key: " ".join(map(str, value)) if isinstance(value, list) else value
-            for key, value in self.to_dict().items()
-        }
+        facts = {"network": network.name, **self._summary(), "secure": self.instance.secure}
+        summary = {key: _in_one_cell(value) for key, value in facts.items()}
         tables["summary"] = pd.Series(summary, name="value").rename_axis("key").to_frame()
         write_sheets({name: table.reset_index() for name, table in tables.items()}, Path(path))
 
@@ -188,14 +235,42 @@ class Result(Value):
             "cost cap": shown(self.cost_cap, "{:z,.2f} $/h"),
             "big-M range": shown(self.delta_m, "{:.1f}% of the first bounds"),
             "flow range": shown(self.delta_l, "{:.1f}% of the original capacities"),
-            "time, bounds": shown(self.time_bounds, "{:.2f} s"),
+            "time, bounds": shown(self.time_bounds or None, "{:.2f} s"),
             "time, solve": shown(self.time_solve, "{:.2f} s"),
         }
-        said = [*rows.items(), *(("note", note) for note in self.notes)]
+        said = [*rows.items(), *self._plan_rows(), *(("note", note) for note in self.notes)]
         return "\n".join(f"{label:<14}{text}" for label, text in said if text)
 
+    def _plan_rows(self) -> Iterator[tuple[str, str]]:
+        def described(opened: tuple[int, ...] | None, cost: float, saving: float) -> str:
+            if opened is None:
+                return "none found" if self.status == "time_limit" else "infeasible"
+            saves = "" if isnan(saving) else f", saves {saving:z.2%}"
+            lines = called(self.instance.network.lines, opened) if opened else "no line"
+            return f"{cost:z,.2f} $/h{saves}: {lines}"
 
-def _drop(high: float | None, low: float | None) -> float | None:
+        if self.by_budget is not None and len(self.by_budget) > 2:  # one line is said already
+            for budget, *plan in self.by_budget.iloc[1:].itertuples():
+                yield f"up to {counted(budget, 'line')}", described(*plan)
+        if self.alternatives is not None:
+            for rank, *plan in self.alternatives.itertuples():
+                yield f"plan {rank}", described(*plan)
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _in_one_cell(value: Any) -> Any:
+    return " ".join(map(str, value)) if isinstance(value, list) else value
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    """With only what JSON has: lists for tuples, and None for gaps."""
+    return table.map(_listed).astype(object).where(table.notna(), None)
+
+
+def relative_drop(high: float | None, low: float | None) -> float | None:
     if high is None or low is None:
         return None
     if high == low:

@@ -52,6 +52,8 @@ def _confirm(result: Result, product: Source) -> None:
     if len(wrong := _differing_lines(network, opened, back)):
         lines = called(network.lines.combine_first(back.lines), wrong)
         raise InputError(f"the switched network differs from the result in {lines}, {ADVICE}")
+    if result.instance.secure:  # the owner's file holds no such rule, so compare without it
+        result = dcopf(network, opened)
     found = dcopf(back)
     if _costs_agree(found, result):
         return

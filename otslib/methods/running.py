@@ -3,9 +3,13 @@
 from dataclasses import replace
 from math import inf
 
+import pandas as pd
+
 from otslib.beyond import floor
 from otslib.beyond.checking import Verdict
 from otslib.beyond.dispatcher import TIDYING_SECONDS, Dispatcher, OperatingPoint
+from otslib.beyond.insecure import why_insecure
+from otslib.beyond.prices import bus_prices
 from otslib.clock import Clock
 from otslib.errors import OutOfTime
 from otslib.grid.balance import evident_infeasibility
@@ -19,14 +23,19 @@ from otslib.solvers.common import Request
 BOUNDS_SHARE = 0.5
 UNSPANNED_BOUNDS_SHARE = 0.7  # there the MILP seldom finds a topology, and mostly gives the bound
 LIMITS_BLOCK = "The generators could meet the demand, but the line limits do not allow it."
+NO_SWITCHING_HELPS = f"{LIMITS_BLOCK} No switching can change that."
+TOO_LATE = "The time limit came before the DC-OPF with all lines closed was solved."
 
 
 def run_dcopf(instance: Instance) -> Result:
     """The DC-OPF with every switchable line open."""
     clock, network, opened = Clock(), instance.network, instance.switchable
-    dispatcher = Dispatcher(network)
+    dispatcher = Dispatcher(network, secure=instance.secure)
     all_closed = dispatcher.operating_point(())
     point = dispatcher.operating_point(opened) if opened else all_closed
+    reason = None if point else evident_infeasibility(network)
+    if not (point or reason) and instance.secure:
+        reason = why_insecure(instance, clock, only=opened)
     result = Result(
         instance=instance,
         method="DC-OPF",
@@ -35,9 +44,9 @@ def run_dcopf(instance: Instance) -> Result:
         lower_bound=point.cost if point else None,
         closed_cost=all_closed.cost if all_closed else None,
         time_solve=clock.elapsed,
-        notes=() if point else (evident_infeasibility(network) or LIMITS_BLOCK,),
+        notes=() if point else (reason or LIMITS_BLOCK,),
     )
-    return _with_point(result, point)
+    return with_points(result, all_closed, point)
 
 
 def run_tightening(instance: Instance, method: Method, clock: Clock) -> Result:
@@ -54,17 +63,16 @@ def run_method(instance: Instance, method: Method, request: Request) -> Result:
     result = Result(instance=instance, method=method.name)
     try:
         if (least := floor.cost_floor(network, clock.at_least().remaining)) == inf:
-            reason = f"{LIMITS_BLOCK} No switching can change that."
-            notes = (evident_infeasibility(network) or reason,)
+            notes = (evident_infeasibility(network) or NO_SWITCHING_HELPS,)
             return replace(result, status="infeasible", notes=notes)
         dispatcher = Dispatcher(network)
         all_closed = dispatcher.operating_point((), clock.at_least().remaining)
     except OutOfTime:
-        notes = ("The time limit came before the DC-OPF with all lines closed was solved.",)
+        notes = (TOO_LATE,)
         result, all_closed = replace(result, status="time_limit", notes=notes), None
     else:
         if all_closed and floor.is_at_floor(network, all_closed.cost, least, request.gap):
-            result = _with_verdict(result, Verdict("optimal", all_closed))
+            result = _with_verdict(result, all_closed, Verdict("optimal", all_closed))
         else:
             result = _searched(instance, method, request, dispatcher, all_closed)
     lower_bound = max(least, -inf if result.lower_bound is None else result.lower_bound)
@@ -110,12 +118,13 @@ def _searched(
             f"The proof rests on the {attempt.trusted} of the method {method.name}. If they cut "
             "off the best topology, the status and the lower bound are wrong."
         )
-    return _with_verdict(replace(result, notes=tuple(notes)), replace(verdict, best=best))
+    result = replace(result, notes=tuple(notes))
+    return _with_verdict(result, all_closed, replace(verdict, best=best))
 
 
-def _with_verdict(result: Result, verdict: Verdict) -> Result:
+def _with_verdict(result: Result, all_closed: OperatingPoint | None, verdict: Verdict) -> Result:
     return replace(
-        _with_point(result, verdict.best),
+        with_points(result, all_closed, verdict.best),
         status=verdict.status,
         lower_bound=finite(verdict.lower_bound),
         nodes=verdict.nodes,
@@ -123,5 +132,22 @@ def _with_verdict(result: Result, verdict: Verdict) -> Result:
     )
 
 
-def _with_point(result: Result, point: OperatingPoint | None) -> Result:
-    return replace(result, **vars(point)) if point else result
+def with_points(
+    result: Result, all_closed: OperatingPoint | None, point: OperatingPoint | None
+) -> Result:
+    if point is None:
+        return result
+    network = result.instance.network
+    after = bus_prices(network, point)
+    before = all_closed and (bus_prices(network, all_closed) if point.opened else after)
+    return replace(
+        result,
+        cost=point.cost,
+        opened=point.opened,
+        dispatch=point.dispatch,
+        flows=point.flows,
+        angles=point.angles,
+        transfers=point.transfers,
+        prices=pd.DataFrame({"before": before, "after": after}, dtype=float),
+        closed_flows=all_closed.flows if all_closed else None,
+    )

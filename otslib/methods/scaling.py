@@ -11,7 +11,7 @@ from otslib.grid.balance import output_range
 from otslib.grid.costs import unit_costs
 from otslib.grid.instance import Instance
 from otslib.grid.network import Network
-from otslib.methods.result import Result
+from otslib.methods.result import PLAN_TABLES, Result, relative_drop
 
 LEAST_PRICE, USUAL_PRICE, MOST_PRICE = 1e-2, 10, 1e7  # per MWh
 LARGE_CONSTANT = 10  # times what the load usually costs. Beside it a saving looks like rounding.
@@ -91,9 +91,19 @@ def _scaled(instance: Instance, units: Units) -> Instance:
 
 
 def _back(result: Result, instance: Instance, units: Units) -> Result:
+    def unscaled(scaled: float) -> float:
+        cost = scaled / units.factor + units.constant
+        return 0.0 if abs(cost) * units.factor <= NO_COST else cost
+
     back: dict[str, Any] = {}
     for name in COSTS:
         if (scaled := getattr(result, name)) is not None:
-            cost = scaled / units.factor + units.constant
-            back[name] = cost if abs(cost) * units.factor > NO_COST else 0.0
+            back[name] = unscaled(scaled)
+    if result.prices is not None:
+        back["prices"] = result.prices / units.factor
+    for name in PLAN_TABLES:
+        if (plans := getattr(result, name)) is not None:
+            costs = plans.cost.map(unscaled)
+            savings = [relative_drop(back.get("closed_cost"), cost) for cost in costs]
+            back[name] = plans.assign(cost=costs, saving=pd.Series(savings, plans.index, float))
     return replace(result, instance=instance, **back)

@@ -11,6 +11,7 @@ from otslib.clock import Clock
 from otslib.errors import InputError, listing
 from otslib.grid.bounds import Bounds
 from otslib.grid.instance import Instance
+from otslib.methods.choosing import refuse_security
 from otslib.paper import models
 from otslib.paper.algorithm import VARIANTS
 from otslib.paper.caps import GreedySearch
@@ -30,6 +31,7 @@ def ots_model(instance: Instance, bounds: Bounds, *, relaxed: bool = False) -> l
     Returns:
         A linopy model, not yet solved.
     """
+    refuse_security(instance)
     model = models.ots_model(instance, bounds, relaxed)
     add_budget(model, instance)
     add_connectivity(model, instance)
@@ -86,6 +88,7 @@ def greedy(instance: Instance, *, time_limit: float = inf, progress: bool = Fals
     Returns:
         The lines that it opened, and the cost after each step.
     """
+    refuse_security(instance)
     return greedy_search(instance, Clock(time_limit, progress))
 
 

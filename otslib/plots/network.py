@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
@@ -12,6 +13,7 @@ from otslib.grid.instance import Instance
 from otslib.grid.network import Network
 from otslib.methods.result import Result
 from otslib.plots.layout import bus_positions
+from otslib.plots.marks import Markers, colour_by_price, label_opened, price_in_words
 from otslib.plots.style import BLUE, GREEN, GREY, INK, RED, literal, styled_axes
 
 MOST_DETAILED, MOST_NUMBERED = 10, 200  # buses
@@ -38,6 +40,7 @@ def draw_network(
     *,
     highlight: Collection[int | str] = (),
     highlight_label: str = "marked line",
+    prices: bool = False,
 ) -> Axes:
     """Draw a network. A small one also shows its ratings, flows, loads and outputs, in MW.
 
@@ -46,6 +49,7 @@ def draw_network(
         ax: The axes to draw on.
         highlight: Lines to mark, such as a path.
         highlight_label: What the legend calls them.
+        prices: Show a result's price at each bus: as text on a small network, or else as colour.
 
     Returns:
         The axes.
@@ -65,17 +69,22 @@ def draw_network(
     if len(links := network.links):
         ends = [(positions[link.from_bus], positions[link.to_bus]) for link in links.itertuples()]
         ax.add_collection(LineCollection(ends, label="DC line", **DC_LINE))
-    _draw_buses(ax, network, positions)
     detailed = len(positions) <= MOST_DETAILED
+    shown = result.prices if result and prices else None
+    markers = _draw_buses(ax, network, positions)
     if detailed:
         _label_lines(ax, network, result, paths)
-        _label_buses(ax, network, result, positions, paths)
+        _label_buses(ax, network, result, shown, positions, paths)
+    elif result:
+        label_opened(ax, network, result.opened or (), paths)
     ax.set_title(literal(network.name + (f": {result.cost:,.2f} $/h" if result else "")))
     ax.margins(*(0.16, 0.24) if detailed else (0.03, 0.03))
     ax.set_axis_off()
     legend: dict[str, Any] = {"fontsize": 9, "frameon": False, "markerscale": 0.55}
     below, columns = (-0.03, 3) if detailed else (0, 6)
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, below), ncols=columns, **legend)
+    if shown is not None and not detailed:  # only now, so that the legend keeps its plain markers
+        colour_by_price(ax, markers, shown)
     return ax
 
 
@@ -107,7 +116,8 @@ def _line_paths(network: Network, positions: dict[int, np.ndarray]) -> dict[int,
     return paths
 
 
-def _draw_buses(ax: Axes, network: Network, positions: dict[int, np.ndarray]) -> None:
+def _draw_buses(ax: Axes, network: Network, positions: dict[int, np.ndarray]) -> list[Markers]:
+    markers = []
     detailed, numbered = len(positions) <= MOST_DETAILED, len(positions) <= MOST_NUMBERED
     size, generating = 480 if detailed else 230 if numbered else 5, set(network.generators.bus)
     for label, buses, marker, fill in (
@@ -117,9 +127,11 @@ def _draw_buses(ax: Axes, network: Network, positions: dict[int, np.ndarray]) ->
         if buses:
             x, y = np.array([positions[bus] for bus in buses]).T
             edge: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.7 if numbered else 0.3}
-            ax.scatter(x, y, s=size, c=fill, marker=marker, zorder=3, label=label, **edge)
+            drawn = ax.scatter(x, y, s=size, c=fill, marker=marker, zorder=3, label=label, **edge)
+            markers.append(Markers(buses, drawn))
     for bus, (x, y) in positions.items() if numbered else ():
         ax.text(x, y, str(bus), ha="center", va="center_baseline", fontsize=11 if detailed else 7.5)
+    return markers
 
 
 def _label_lines(
@@ -151,6 +163,7 @@ def _label_buses(
     ax: Axes,
     network: Network,
     result: Result | None,
+    prices: pd.DataFrame | None,
     positions: dict[int, np.ndarray],
     paths: dict[int, np.ndarray],
 ) -> None:
@@ -166,6 +179,8 @@ def _label_buses(
                 output = f"makes {round(result.dispatch[unit], 1) + 0:g}"
             price = "" if unit in curved else f"\nat {units.cost[unit]:g} $/MWh"
             facts.append(f"{output} MW{price}")
+        if prices is not None:
+            facts.append(price_in_words(prices.before[bus], prices.after[bus]))
         lift = _label_lift(bus, network, positions, paths)
         ax.annotate(
             literal("\n".join(facts)),

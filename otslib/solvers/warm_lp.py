@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from math import inf
-from typing import Literal
+from typing import Any, Literal
 
 import linopy
 import numpy as np
@@ -69,14 +69,17 @@ class WarmLP:
     def set_coefficient(self, row: int, column: int, value: float) -> None:
         self._highs.changeCoeff(row, column, value)
 
-    def add_row(self, terms: Mapping[int, float], low: float, high: float = inf) -> None:
+    def add_row(self, terms: Mapping[int, float], low: float, high: float = inf) -> int:
         self._highs.addRow(low, high, len(terms), *highs.as_arrays(terms))
+        return self._highs.getNumRow() - 1
+
+    def add_column(self, cost: float, low: float, high: float) -> int:
+        self._highs.addCol(cost, low, high, 0, *highs.as_arrays({}))
+        return self._highs.getNumCol() - 1
 
     def solve(self, time_limit: float = inf, *, confirm_infeasible: bool = True) -> Ending:
         """Solve from the last basis, and again from nothing if the ending is in doubt."""
-        # HiGHS counts an LP's time over all runs, and a MILP's from the start of this one.
-        used = 0 if self._is_milp else self._highs.getRunTime()
-        self._set(time_limit=used + time_limit)
+        self._allow(time_limit)
         ending = self._run()
         if ending == "infeasible" and confirm_infeasible:
             # Without presolve, even an infeasible LP leaves a basis for the next solve.
@@ -89,9 +92,24 @@ class WarmLP:
             ending = self._run_afresh(simplex_strategy=DUAL_SIMPLEX)
         return ending
 
+    def solve_below(self, ceiling: float, time_limit: float) -> Ending:
+        """Solve once from the last basis, and call the LP infeasible once it passes the ceiling.
+
+        Dual simplex can chase an infeasible LP's value into numbers too large to work with.
+        """
+        self._allow(time_limit)
+        self._set(objective_bound=ceiling)
+        ending = self._run()
+        self._set(objective_bound=inf)
+        return "infeasible" if self._has_passed_ceiling() else ending
+
     @property
     def value(self) -> float:
         return self._highs.getObjectiveValue()
+
+    @property
+    def is_solved(self) -> bool:
+        return self._highs.getModelStatus() == HighsModelStatus.kOptimal
 
     def solution(self) -> np.ndarray:
         return np.array(self._highs.getSolution().col_value)
@@ -102,8 +120,27 @@ class WarmLP:
         values = self.solution()[list(columns.values())] + 0.0  # turns -0.0 into 0.0
         return pd.Series(values, pd.Index(list(columns)))
 
-    def duals(self) -> np.ndarray:
-        return np.array(self._highs.getSolution().row_dual)
+    def multipliers(self) -> tuple[np.ndarray, np.ndarray]:
+        """The duals of the rows, and the reduced costs of the columns."""
+        solution = self._highs.getSolution()
+        return np.array(solution.row_dual), np.array(solution.col_dual)
+
+    def ray(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """For an infeasible LP, a direction in which ``multipliers`` gain without end, if known."""
+        if self._has_passed_ceiling():  # they have gone so far that the costs hardly count
+            return self.multipliers()
+        solver: Any = self._highs  # highspy's stubs lack these three
+        if not solver.getDualRayExist()[1]:  # or HiGHS would solve again to find one
+            return None
+        return solver.getDualRay()[2], -solver.getDualUnboundednessDirection()[2]
+
+    def _has_passed_ceiling(self) -> bool:
+        return self._highs.getModelStatus() == HighsModelStatus.kObjectiveBound
+
+    def _allow(self, seconds: float) -> None:
+        # HiGHS counts an LP's time over all runs, and a MILP's from the start of this one.
+        used = 0 if self._is_milp else self._highs.getRunTime()
+        self._set(time_limit=used + seconds)
 
     def _run_afresh(self, **options: float | str) -> Ending:
         usual = {name: self._highs.getOptionValue(name)[1] for name in options}

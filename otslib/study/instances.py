@@ -35,7 +35,8 @@ def read_instance(folder: Path, number: int) -> Instance:
 
 def recorded(network: Network, record: Record) -> Instance:
     network = network.with_demand(pd.Series(record["demand"], network.buses.index))
-    return Instance(network, record["switchable"], max_open=record.get("max_open"))
+    rules = {key: record.get(key) for key in ("max_open", "secure")}
+    return Instance(network, record["switchable"], **rules)
 
 
 def append_instances(folder: Path, network: Network, instances: Iterable[Instance]) -> None:
@@ -81,7 +82,8 @@ def same_grid(one: Network, other: Network) -> bool:
 def _record(instance: Instance) -> dict[str, Any]:
     demand = instance.network.buses.demand.tolist()
     budget = {} if instance.max_open is None else {"max_open": int(instance.max_open)}
-    return {"switchable": list(instance.switchable), "demand": demand, **budget}
+    security = {"secure": instance.secure} if instance.secure else {}
+    return {"switchable": list(instance.switchable), "demand": demand, **budget, **security}
 
 
 def _network_folder(record: Record) -> str:

@@ -108,7 +108,12 @@ def run_study(
 
 
 def _to_draw_from(source: Source) -> Network:
-    network, switchable, max_open = read_contents(source)
+    network, switchable, max_open, secure = read_contents(source)
+    if secure:
+        raise InputError(
+            f"{network.name} asks for N-1 security, which a study that draws its instances would "
+            "leave out; give run_study a list of instances"
+        )
     if max_open is not None or switchable is not None:
         log.warning(
             "A study draws a tree for each instance, so the switchable lines and max_open of %s "

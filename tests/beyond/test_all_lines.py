@@ -6,7 +6,7 @@ from math import inf
 
 import networkx as nx
 import pytest
-from hypothesis import example, given, strategies
+from hypothesis import example, given, settings, strategies
 
 import otslib
 from otslib.beyond.dispatcher import Dispatcher
@@ -18,6 +18,7 @@ from tests.support.cases import DEEP, FEATURES, Case, bus, cases, line, random_c
 from tests.support.oracle import all_costs, is_connected, topology_cost
 
 budgets = strategies.sampled_from([None, 1, 2, None, 3])
+briefly = settings() if DEEP else settings(max_examples=3)
 
 
 def every_line(case):
@@ -34,16 +35,30 @@ def tempting_island():
     )
 
 
-@pytest.mark.parametrize("method", ["FAST", "BT-RC-H(2)", "NATIVE"] + ["BT-OC-N(1)"] * DEEP)
+def weak_twins():
+    """Each of lines 2 and 3 holds back line 1, so a budget of one binds."""
+    lines = [line(1, 2, 0.1, 200), line(1, 2, 0.1, 40), line(1, 2, 0.1, 10)]
+    return Case([bus(1), bus(2, 150)], [unit(1, 300, 10), unit(2, 300, 50)], lines, [2, 3])
+
+
+def assert_all_match(methods, case, max_open):
+    """The methods share one enumeration, and one network whose DC-OPF is built only once."""
+    instance = otslib.Instance(case.network(), case.switchable, max_open=max_open)
+    costs = all_costs(case, max_open)
+    for method in methods:
+        assert_matches(otslib.solve(instance, method), costs)
+
+
+@briefly
 @given(case=cases, max_open=budgets)
 @example(case=tempting_island(), max_open=None)
 @example(case=triangle(dear_capacity=10), max_open=None)
 @example(case=triangle(dear_capacity=10), max_open=0)
 @example(case=random_case(1, FEATURES), max_open=None)
-def test_every_line_switchable(method, case, max_open):
-    case = every_line(case)
-    instance = otslib.Instance(case.network(), case.switchable, max_open=max_open)
-    assert_matches(otslib.solve(instance, method), all_costs(case, max_open))
+@example(case=weak_twins(), max_open=1)
+def test_every_line_switchable(case, max_open):
+    methods = ["FAST", "BT-RC-H(2)", "NATIVE"] + ["BT-OC-N(1)"] * DEEP
+    assert_all_match(methods, every_line(case), max_open)
 
 
 def test_the_island_would_indeed_be_cheaper():
@@ -56,11 +71,16 @@ def test_the_island_would_indeed_be_cheaper():
     assert model.objective.value == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("method", ["SP-OC", "SP-RC-H(2)"])
+def test_a_second_opening_would_indeed_be_cheaper():
+    costs = all_costs(weak_twins())
+    assert costs[2, 3] < costs[3,] < costs[()]
+
+
+@briefly
 @given(case=cases)
-def test_a_budget_on_the_papers_problem(method, case):
-    instance = otslib.Instance(case.network(), case.switchable, max_open=1)
-    assert_matches(otslib.solve(instance, method), all_costs(case, 1))
+@example(case=weak_twins())
+def test_a_budget_on_the_papers_problem(case):
+    assert_all_match(["SP-OC", "SP-RC-H(2)"], case, 1)
 
 
 @given(case=cases, max_open=budgets, fixed=strategies.sets(strategies.integers(1, 7), max_size=3))

@@ -8,16 +8,22 @@ from hypothesis import assume
 from pyscipopt import Model, quicksum
 
 
-def topology_cost(case, opened=()):
-    """The DC-OPF cost of one topology. Infinite if it is infeasible."""
+def topology_cost(case, opened=(), secure=None, trips=None):
+    """The DC-OPF cost of one topology. Infinite if it is infeasible.
+
+    With a factor, each trip gets angles of its own, so no distribution factor is used.
+    """
+    if trips is None:
+        trips = [k for k in possible_trips(case) if k not in opened] if secure else []
+    if not all(is_connected(case, (*opened, trip)) for trip in trips):
+        return inf
     scip = Model()
     scip.hideOutput()
     scip.setParam("numerics/feastol", 1e-7)
     buses = [bus for bus in case.buses if bus["type"] != 4]
-    angle = {bus["bus"]: scip.addVar(lb=None) for bus in buses}
     surplus = {bus["bus"]: [-bus["demand"] - bus["shunt"]] for bus in buses}
     for unit in case.units:
-        if unit["on"] and unit["bus"] in angle:
+        if unit["on"] and unit["bus"] in surplus:
             output = scip.addVar(lb=None if unit["low"] == -inf else unit["low"], ub=unit["high"])
             cost = scip.addVar(lb=None, obj=1)
             surplus[unit["bus"]].append(output)
@@ -30,20 +36,9 @@ def topology_cost(case, opened=()):
         sent = scip.addVar(lb=link["low"], ub=link["high"], obj=link["price"])
         surplus[link["ends"][0]].append(-sent)
         surplus[link["ends"][1]].append(sent - link["loss"] - link["share"] * sent)
-    for line in _closed_lines(case, opened):
-        start, end = line["ends"]
-        difference, flow = angle[start] - angle[end], scip.addVar(lb=None)
-        per_unit = (difference - radians(line["shift"])) / (line["x"] * (line["tap"] or 1))
-        scip.addCons(flow == case.base_mva * per_unit)
-        surplus[start].append(-flow)
-        surplus[end].append(flow)
-        if line["rating"]:
-            scip.addCons(-line["rating"] <= (flow <= line["rating"]))
-        if line["angles"] not in ((0, 0), (-360, 360)):
-            scip.addCons(radians(line["angles"][0]) <= (difference <= radians(line["angles"][1])))
-    for terms in surplus.values():
-        scip.addCons(quicksum(terms) == 0)
-    scip.addCons(angle[buses[0]["bus"]] == 0)
+    _add_power_flow(scip, case, surplus, opened)
+    for trip in trips:
+        _add_power_flow(scip, case, surplus, (*opened, trip), secure)
     scip.setParam("limits/gap", 1e-7)
     scip.setParam("limits/time", 5)
     scip.optimize()
@@ -54,11 +49,36 @@ def topology_cost(case, opened=()):
     return inf if scip.getStatus() == "infeasible" else scip.getObjVal()
 
 
-def all_costs(case, max_open=None):
+def _add_power_flow(scip, case, injections, opened, factor=None):
+    """After a trip the ratings grow by the factor, and angle limits do not count."""
+    angle = {bus: scip.addVar(lb=None) for bus in injections}
+    surplus = {bus: list(terms) for bus, terms in injections.items()}
+    for line in _closed_lines(case, opened):
+        start, end = line["ends"]
+        difference, flow = angle[start] - angle[end], scip.addVar(lb=None)
+        per_unit = (difference - radians(line["shift"])) / (line["x"] * (line["tap"] or 1))
+        scip.addCons(flow == case.base_mva * per_unit)
+        surplus[start].append(-flow)
+        surplus[end].append(flow)
+        if rating := line["rating"] * (factor or 1):
+            scip.addCons(-rating <= (flow <= rating))
+        if not factor and line["angles"] not in ((0, 0), (-360, 360)):
+            scip.addCons(radians(line["angles"][0]) <= (difference <= radians(line["angles"][1])))
+    for terms in surplus.values():
+        scip.addCons(quicksum(terms) == 0)
+    scip.addCons(next(iter(angle.values())) == 0)
+
+
+def possible_trips(case):
+    """The lines in service that are no bridges."""
+    return [k for k, line in enumerate(case.lines, 1) if line["on"] and is_connected(case, [k])]
+
+
+def all_costs(case, max_open=None, secure=None):
     """The cost of every connected topology, by its opened lines."""
     most = len(case.switchable) if max_open is None else max_open
     choices = (c for size in range(most + 1) for c in combinations(case.switchable, size))
-    return {opened: topology_cost(case, opened) for opened in choices if is_connected(case, opened)}
+    return {c: topology_cost(case, c, secure) for c in choices if is_connected(case, c)}
 
 
 def is_connected(case, opened):

@@ -1,0 +1,124 @@
+"""A lower bound on the cost of every plan at once, from the multipliers of any one DC-OPF.
+
+With the lines O open, the flows f of the closed grid become f + Φ[:, O] (I - Φ[O, O])⁻¹ f[O].
+So whatever the weights μ are, the cost plus Σ μ (flow - limit) has a price for each offer, and its
+least value is a merit order. No dispatch within the limits costs less than that.
+
+Lines are positions in the network's table. Where no bound can be trusted, it is NaN.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from otslib.beyond.factors import Factors
+from otslib.beyond.multipliers import NO_TRIP, Multipliers
+from otslib.beyond.offers import least_balanced_cost, least_cost, offers_of
+from otslib.clock import Clock
+from otslib.grid.instance import Instance
+
+MOST_MAGNIFIED = 1e6  # how much (I - Φ)⁻¹ may magnify the rounding in Φ
+VIOLATED = 1e-4  # MW: by less, a ray proves nothing
+
+
+class Batch(NamedTuple):
+    plans: np.ndarray
+    inverses: np.ndarray  # (I - Φ[O, O])⁻¹, by plan
+
+    def only(self, which: np.ndarray) -> "Batch":
+        return Batch(self.plans[which], self.inverses[which])
+
+
+class Witness(NamedTuple):
+    """Multipliers, with what their bound needs of the network."""
+
+    multipliers: Multipliers
+    columns: np.ndarray  # Φ[:, watched]: the lines of the limits, and then their trips
+    rows: np.ndarray  # Φ[watched, :], transposed
+    flows: np.ndarray  # of the watched lines
+    unlimited: np.ndarray  # the offers' prices, less those of their islands, and the constant
+
+
+class DualBound:
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        network = instance.network
+        self._factors = factors = Factors(network)
+        self._offers = offers = offers_of(network)
+        may_open_or_trip = network.lines.index.isin(instance.switchable) | bool(instance.secure)
+        self._own_shares = factors.own_shares(np.flatnonzero(may_open_or_trip), clock)
+        # Reactances that nearly cancel give large factors, and so large errors.
+        self._most_magnified = MOST_MAGNIFIED / np.nanmax(self._own_shares**2, initial=1)
+        # A column per offer, and a last one for what flows when no offer is taken.
+        self._injections = np.c_[offers.injections.toarray(), offers.base_injections]
+        self._flows = factors.flows(self._injections)
+        self._flows[:, -1] += factors.circulation()
+
+    def batch(self, plans: np.ndarray) -> Batch:
+        count, size = plans.shape
+        shares = np.zeros((count, size, size))
+        for j in range(size):
+            shares[:, j, j] = self._own_shares[plans[:, j]]
+        for j in range(size - 1):  # few lines come early in a batch's plans, so few are solved for
+            lines, place = np.unique(plans[:, j], return_inverse=True)
+            later = plans[:, j + 1 :]
+            shares[:, j + 1 :, j] = below = self._factors.columns(lines)[later, place[:, None]]
+            shares[:, j, j + 1 :] = self._factors.mirrored(below, later, plans[:, j, None])
+        matrices = np.eye(size) - shares
+        with np.errstate(invalid="ignore"):
+            matrices[np.linalg.det(matrices) == 0] = np.nan
+            inverses = np.linalg.inv(matrices)
+        inverses[abs(inverses).max(axis=(1, 2), initial=0) > self._most_magnified] = np.nan
+        return Batch(plans, inverses)
+
+    def witness(self, multipliers: Multipliers) -> Witness:
+        lines, trips, _, _, prices, is_ray = multipliers
+        watched = np.r_[lines, trips[trips != NO_TRIP]]
+        columns = self._factors.columns(watched)
+        rows = self._factors.mirrored(columns, np.arange(len(columns))[:, None], watched)
+        island_prices = prices[self._factors.references][self._factors.island]
+        unlimited = np.r_[self._offers.price * (not is_ray), 0] - island_prices @ self._injections
+        return Witness(multipliers, columns, rows, self._flows[watched], unlimited)
+
+    @np.errstate(invalid="ignore")  # an unlimited offer, or NaN factors, leave no bound
+    def bounds(
+        self, witness: Witness, batch: Batch, enough: np.ndarray | float = np.inf
+    ) -> np.ndarray:
+        """By plan. A ray gives infinity to the plans that it shows to have no dispatch.
+
+        Most plans have a high ``enough`` bound at the witness's own clearing price. Only the others
+        get their own, which takes a sort.
+        """
+        plans, (lines, trips, weights, limits, _, is_ray) = batch.plans, witness.multipliers
+        is_dropped = np.zeros((len(plans), len(lines)), bool)
+        for opened in plans.T:
+            is_dropped |= (opened[:, None] == lines) | (opened[:, None] == trips)
+        weights = np.where(is_dropped, 0.0, weights)
+        constant = -weights @ limits
+        # By plan, opened line and watched line: the share of the one's flow that the other gets.
+        taken_over = batch.inverses.mT @ witness.rows[plans]
+        if (trips != NO_TRIP).any():
+            weights = np.c_[weights, self._on_trips(witness, plans, weights, taken_over)]
+        prices = weights @ witness.flows + witness.unlimited
+        on_opened = np.einsum("pjw,pw->jp", taken_over, weights)
+        for opened, weight in zip(plans.T, on_opened, strict=True):
+            prices += weight[:, None] * self._flows[opened]
+        offers = self._offers.for_free() if is_ray else self._offers
+        prices, constant = prices[:, :-1], constant + prices[:, -1]
+        bounds = least_cost(offers, prices) + constant
+        low = ~(bounds > (VIOLATED if is_ray else enough))
+        bounds[low] = least_balanced_cost(offers, prices[low]) + constant[low]
+        return np.where(bounds > VIOLATED, np.inf, np.nan) if is_ray else bounds
+
+    def _on_trips(
+        self, witness: Witness, plans: np.ndarray, weights: np.ndarray, taken_over: np.ndarray
+    ) -> np.ndarray:
+        """The weight on each tripped line's flow, since a share of it adds to the limited one."""
+        lines, trips = witness.multipliers[:2]
+        limit = np.flatnonzero(trips != NO_TRIP)
+        trip = len(lines) + np.arange(len(limit))
+        sent = witness.columns[:, trip][plans]  # Φ[O, trip]
+        # Φ[line, trip] and Φ[trip, trip], with the plan's lines open.
+        share = witness.columns[lines[limit], trip] + (taken_over[..., limit] * sent).sum(axis=1)
+        own = self._own_shares[trips[limit]] + (taken_over[..., trip] * sent).sum(axis=1)
+        detour = np.where(abs(1 - own) * self._most_magnified > 1, 1 - own, np.nan)
+        return np.where(weights[:, limit] == 0, 0.0, weights[:, limit] * share / detour)

@@ -1,0 +1,64 @@
+"""What a result adds to a drawing: the prices, and labels on the opened lines."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PathCollection
+from matplotlib.colors import ListedColormap, Normalize
+
+from otslib.grid.network import Network
+from otslib.plots.style import BLUE, literal
+
+MOST_LABELLED = 40  # lines. More labels would hide the network.
+LIGHT_TO_DARK = ListedColormap(colormaps["Purples"](np.linspace(0, 0.7)))  # numbers stay legible
+OUTLIERS = 0.02  # at either end. A few extreme prices would leave all others one colour.
+SMALLEST_MARKER = 16  # in which a colour shows
+
+
+class Markers(NamedTuple):
+    buses: list[int]
+    drawn: PathCollection
+
+
+def label_opened(
+    ax: Axes, network: Network, opened: Collection[int], paths: dict[int, np.ndarray]
+) -> None:
+    """The labels point in turn to different sides, since opened lines are often neighbours."""
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": BLUE}
+    from_left = sorted(opened, key=lambda line: paths[line][1][0])
+    for place, line in enumerate(from_left if len(opened) <= MOST_LABELLED else ()):
+        ax.annotate(
+            literal(network.lines.name[line] or f"line {line}"),
+            tuple(paths[line][1]),
+            (0, 24 * (-1) ** place),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=8,
+            bbox=box,
+            arrowprops={"arrowstyle": "-", "color": BLUE, "shrinkB": 0},
+            zorder=4,
+        )
+
+
+def price_in_words(before: float, after: float) -> str:
+    old, new = (f"{round(price, 2):zg}" for price in (before, after))
+    return f"price {new} $/MWh" + ("" if old in (new, "nan") else f", was {old}")
+
+
+def colour_by_price(ax: Axes, markers: list[Markers], prices: pd.DataFrame) -> None:
+    low, high = prices.after.quantile([OUTLIERS, 1 - OUTLIERS])
+    scale = ScalarMappable(Normalize(low - 0.01, high + 0.01), LIGHT_TO_DARK)
+    for buses, drawn in markers:
+        drawn.set_facecolor(scale.to_rgba(prices.after[buses].to_numpy()).tolist())
+        drawn.set_sizes(np.maximum(drawn.get_sizes(), SMALLEST_MARKER))
+    spans = {when: f"{row.min():z,.2f} to {row.max():z,.2f}" for when, row in prices.items()}
+    label = f"Price ($/MWh): from {spans['after']}"
+    if spans["before"] != spans["after"] and prices.before.notna().all():
+        label += f"\nWith all lines closed: from {spans['before']}"
+    ax.figure.colorbar(scale, ax=ax, label=literal(label), shrink=0.6, extend="both")
