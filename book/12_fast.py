@@ -18,15 +18,16 @@
 #
 # **What you will learn**
 #
-# - how much further the paper's idea goes with a better cap, and ranges that need not hold zero;
-# - how a yes-or-no question can prove an optimum, and why that frees the objective to steer the solver;
+# - how much further the paper's idea goes if the cap keeps falling while we solve;
+# - how a yes-or-no question to the solver can prove an optimum;
 # - what each ingredient of FAST is worth, and where FAST still fails.
 #
-# FAST is our method, not the paper's. It is exact, with the same gap and one thread, and it is what `otslib.solve`
-# runs unless you name another.
+# FAST is our method, not the paper's. Like the paper's methods, it proves its answer optimal to within the
+# {term}`optimality gap` that you ask for, and uses one processor core. `otslib.solve` runs it unless you name another.
 
 # %%
 import logging
+import time
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -38,42 +39,157 @@ from otslib import plots, study
 from otslib.study import paired_ratio, shifted_geometric_mean
 
 plots.use_style()
-instance = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
-paper = otslib.find_bounds(instance, "BT-RC-H(4)")
-ours = otslib.find_bounds(instance, "FAST")
+long = study.shipped_study("long")  # the instances and runs of chapter 8
 
 # %% [markdown]
 # ## The method
 #
-# The paper's methods find a {term}`cost cap` once, tighten the bounds, and leave the rest to the solver. FAST does so in
-# a loop, because a cheaper topology gives tighter bounds, and tighter bounds make the next one easier to find.
+# The paper's methods find a {term}`cost cap` once, tighten the bounds, and leave the rest to the solver. But the solver soon
+# finds topologies that are cheaper than the greedy one. Each of them is a better cap, and would give tighter bounds. Tighter
+# bounds in turn make the next topology easier to find. So FAST goes round in a loop of three steps.
 #
-# 1. **Search.** Improve the best topology by a brief {term}`neighbourhood search`. The greedy topology is the start.
-# 2. **Tighten.** With the best cost as the cap (later, a little less), solve BM and BL for each switchable line in turn. That is one **round**.
-#    Repeat until a round takes less than 1% off the bounds, and at most 40 times.
-# 3. **Ask.** Is any topology cheaper than the best one by more than the {term}`optimality gap` that we accept? If not,
-#    the best one is optimal. If so, keep the cheaper one. When FAST stops the solver early, by the rules below, go back to
-#    step 1.
+# 1. **Search.** Try to improve the best topology so far. Set a few dozen switches free, hold all others as they are, and solve
+#    that small MILP. Repeat with other switches, until several tries in a row have failed. This is a
+#    {term}`neighbourhood search`. It is quick, but proves nothing.
+# 2. **Tighten.** With the best cost as the cap, solve {term}`BM` and {term}`BL` for each switchable line in turn. That is one
+#    **round**, much like an iteration of Algorithm 1. Repeat until a round hardly changes the bounds.
+# 3. **Ask.** Give the solver the whole MILP, and ask whether any topology is noticeably cheaper than the best one. If the answer
+#    is no, the best one is optimal. If the solver finds a much cheaper one, or takes too long, go back to step 1.
+#
+# Step 3 comes in two kinds. FAST begins with *plain* questions. If those make too little progress, it calls the instance
+# *hard*, and changes to *steered* questions. The chart shows the whole loop, and later sections explain both kinds.
+
+# %% mystnb={"figure": {"caption": "FAST as a flow chart. Every way back to step 1 carries the cheapest topology so far, which becomes the new cap.", "name": "fast-flow"}, "image": {"alt": "A flow chart. The greedy topology leads to step 1, search, and then to step 2, tighten. Step 3 is a plain question at first, and a steered question on a hard instance. A paused plain question and a steered question answered yes lead back to step 1. A finished plain question, a steered question answered no, or a tightening that leaves nothing under the cap lead to the end: the best topology is optimal."}} tags=["hide-input"]
+_, ax = plt.subplots(figsize=(6, 6))
+boxes = {
+    (5, 10): ("Find the greedy topology", "0.9"),
+    (5, 8.5): ("1. Search\nfor a cheaper topology nearby", "#CFE8F7"),
+    (5, 6.7): ("2. Tighten\nthe bounds under its cost", "#CFE8F7"),
+    (2.6, 4.2): ("3. Ask\na plain question", "#CFE8F7"),
+    (7.4, 4.2): ("3. Ask\na steered question", "#CFE8F7"),
+    (5, 1): ("The best topology is optimal", "#A6DDCE"),
+}
+routes = [  # the corners of each arrow
+    [(5, 10), (5, 9.05)],
+    [(5, 8.5), (5, 7.25)],
+    [(4, 6.2), (2.8, 4.75)],
+    [(6, 6.2), (7.2, 4.75)],
+    [(2.6, 4.2), (0.2, 4.2), (0.2, 8.5), (2.55, 8.5)],
+    [(7.4, 4.2), (9.8, 4.2), (9.8, 8.5), (7.45, 8.5)],
+    [(5, 6.7), (5, 1.35)],
+    [(2.6, 4.2), (2.6, 2), (3.4, 1.35)],
+    [(7.4, 4.2), (7.4, 2), (6.6, 1.35)],
+]
+reasons = {
+    (2.5, 5.55): "at first",
+    (7.6, 5.55): "if hard",
+    (1, 7.3): "paused",
+    (9.3, 7.3): "yes",
+    (1.8, 2.8): "finished",
+    (5, 2.8): "nothing is left\nunder the cap",
+    (8.5, 2.8): "no, even to\nthe last target",
+}
+centred = {"ha": "center", "va": "center", "size": 11}
+arrow = {"arrowstyle": "-|>", "color": "black", "shrinkA": 0, "shrinkB": 0}
+for route in routes:
+    ax.plot(*np.transpose(route[:-1]), "k-", lw=1)
+    ax.annotate("", route[-1], route[-2], arrowprops=arrow, zorder=1)
+for place, (text, fill) in boxes.items():
+    box = {"boxstyle": "round,pad=0.5", "facecolor": fill}
+    ax.text(*place, text, bbox=box, **centred)
+for place, text in reasons.items():
+    ax.text(*place, text, style="italic", backgroundcolor="white", **centred)
+ax.set(xlim=(0, 10), ylim=(0.5, 10.5))
+ax.set_axis_off()
+plt.show()
+
+# %% [markdown]
+# ## One run, step by step
+#
+# What does that loop look like in a real run? As each step begins, FAST writes the step's name, the best cost so far and its
+# {term}`lower bound` to Python's log. We collect those messages with their times. The instance is one of the case
+# study's. We chose it because it shows the loop well: it is quick, and still goes round twice.
+
+
+# %%
+class Recorder(logging.Handler):
+    def emit(self, record):
+        steps.append((time.process_time(), *record.args))
+
+
+log = logging.getLogger("otslib.beyond.questions")
+log.handlers = [Recorder()]
+log.setLevel("DEBUG")
+
+instance = long.instance(96)
+steps = [(time.process_time(), "greedy", np.inf, -np.inf)]
+ours = otslib.solve(instance, "FAST")
+steps.append((time.process_time(), "end", ours.cost, ours.lower_bound))
+log.setLevel("WARNING")
+
+# %% mystnb={"figure": {"caption": "One run of FAST. Above: the best cost and the lower bound close in on the optimum. Each change is drawn at the end of the step that made it. Below: which step is running.", "name": "fast-trace"}, "image": {"alt": "Two plots over the same seconds. In the upper one the best cost falls in steps and the lower bound rises in steps, until they meet. The lower one has a bar for each step: greedy, search, tighten and a plain question, and then search, tighten and a plain question again."}} tags=["hide-input"]
+trace = pd.DataFrame(steps, columns=["start", "step", "best", "lower"])
+trace["start"] -= trace.start[0]
+took = trace.start.diff().shift(-1)
+_, (top, bottom) = plt.subplots(
+    2, sharex=True, height_ratios=(5, 2), figsize=(6.4, 4.6)
+)
+top.step(trace.start, trace.best, "o", ls="-", where="post", label="best cost")
+top.step(
+    trace.start, trace.lower, "s", ls="--", where="post", label="lower bound"
+)
+top.set_ylabel("Cost ($/h)")
+top.legend(loc="lower left")
+bars = {"color": "C5", "edgecolor": "black", "lw": 0.5}
+bottom.barh(trace.step[:-1], took[:-1], left=trace.start[:-1], **bars)
+bottom.set_xlabel("Processor time (s)")
+bottom.invert_yaxis()
+for ax in (top, bottom):
+    ax.set_xticks(trace.start, minor=True)
+    ax.grid(axis="x", which="minor", ls=":")
+plt.show()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input", "nbval-ignore-output"]
+asked = trace.index[trace.step.str.endswith("question")]
+first_ask, after = trace.loc[[asked[0], asked[0] + 1]].itertuples()
+# On another kind of processor, the solver may take another path.
+rest = "That question is enough to close the gap."
+if after.step != "end":
+    rest = rf"""The paper's methods would let the solver go on with the old bounds. FAST pauses it instead,
+and searches again, which brings the cost to {trace.best[after.Index + 1]:,.0f} \$/h. It tightens under that cost, and with the new bounds it
+closes the gap. The optimum is {ours.cost:,.0f} \$/h."""
+Markdown(rf"""
+Read it from the left. The greedy topology costs {ours.greedy_cost:,.0f} \$/h, and the first search lowers that to
+{first_ask.best:,.0f}. After the first tightening, the relaxation gives a lower bound of {first_ask.lower:,.0f} \$/h.
+
+After the first question, the best cost is {after.best:,.0f} \$/h, and the bound {after.lower:,.0f}. {rest}
+""")
+
+# %% [markdown]
+# The next two sections look more closely at steps 2 and 3.
 #
 # ## Ranges that need not hold zero
 #
-# Our Algorithm 1 stops a bound at zero. That is our choice: the paper does not say what to do with a negative one
-# ([](05_bounding_problem.ipynb)). But under a good cap, many lines can carry power in one direction only, and never
-# less than some amount. FAST keeps the negative bound that says so. For example, $F_{nm} = 50$ and $F_{mn} = -20$ say
-# that the closed line carries from 20 to 50 MW. A closed line's flow then has a *range*, and so has
-# an open line's pull:
+# What should we do when a bounding problem has a negative maximum?
+#
+# Our Algorithm 1 takes zero instead ([](05_bounding_problem.ipynb)). That is safe, but it throws something away. Say that
+# under the cap, a closed line always carries from 20 to 50 MW forward. Its largest forward flow is 50 MW, and its
+# largest *backward* flow is −20 MW. Algorithm 1 rounds the second up to zero, and so allows any flow from 0 to 50 MW. FAST keeps
+# $F_{mn} = -20$. Then (1f) reads
 #
 # $$
-# \begin{gather*}
-# -F_{mn}\, x_{nm} \le f_{nm} \le F_{nm}\, x_{nm}, \\
-# -M_{mn} (1 - x_{nm}) \le b_{nm}(\theta_n - \theta_m) - f_{nm} \le M_{nm} (1 - x_{nm}).
-# \end{gather*}
+# 20\, x_{nm} \le f_{nm} \le 50\, x_{nm}
 # $$
 #
-# These are (1f) and (2) unchanged, and the proof in [](06_cost_cap.ipynb) never used the signs. If BM or BL is
-# infeasible, FAST makes the range *empty*: its upper end is below its lower end. An empty range of pulls can be met
-# only with $x_{nm} = 1$, and an empty range of flows only with $x_{nm} = 0$ ({ref}`ex-empty-range`). So FAST's bounds
-# fit the paper's model.
+# The {term}`range` of this line's flow no longer holds zero. A negative big-M does the same in (2), for the pull on an open line.
+# The model needs no change, and the optimum still survives, since the proof of {prf:ref}`prop-cap` never used the sign of a bound.
+#
+# FAST also makes more of an *infeasible* bounding problem. If BM is infeasible, the line cannot be open under the cap. FAST then
+# gives it an *empty* range of pulls, one whose upper end lies below its lower end. No pull fits into that, so the model has to close
+# the line, and the solver has one switch less to branch on. In the same way, if BL is infeasible, an empty range of flows forces
+# the line open ({ref}`ex-empty-range`).
+#
+# Here are the bounds of the run above after its first tightening, beside those of the paper's best method.
 
 
 # %%
@@ -97,6 +213,7 @@ def describe(result):
 
 
 # %% tags=["nbval-ignore-output"]
+paper = otslib.find_bounds(instance, "BT-RC-H(4)")
 both = {result.method: describe(result) for result in (paper, ours)}
 assert ours.cost_cap <= paper.cost_cap
 assert ours.delta_m < paper.delta_m
@@ -107,11 +224,13 @@ first = otslib.shortest_path_bounds(instance).big_m.forward
 order = paper.bounds.big_m.sum(axis=1).div(first).sort_values().index
 place = np.arange(len(order))
 _, ax = plt.subplots(figsize=(7, 3.6))
-for result, colour, width in ((paper, "C5", 5), (ours, "black", 1.6)):
+for result, colour, lw in ((paper, "C5", 5), (ours, "black", 1.6)):
     ends = 100 * result.bounds.big_m.div(first, axis=0).loc[order]
-    style = {"color": colour, "lw": width, "label": result.method}
+    style = {"color": colour, "lw": lw, "label": result.method}
     ax.vlines(place, -ends.backward, ends.forward, **style)
-held = place[ends.sum(axis=1) < 0]
+width = ends.sum(axis=1)
+held, narrow = place[width < 0], width.between(0, 2)
+ax.plot(place[narrow], ends.forward[narrow], "k.", ms=3)  # too short for a bar
 ax.plot(held, 0 * held, "C1x", ls="", label="cannot open")
 ax.axhline(0, color="grey", lw=0.6)
 ax.set(xlabel="Switchable lines, by the width of their range", xticks=[])
@@ -120,57 +239,80 @@ ax.legend(loc="upper left")
 plt.show()
 
 # %% [markdown]
-# Each round feeds the next, so FAST runs many, and they must be cheap. It skips the fixed lines, whose new capacities
-# would follow from the other constraints anyway. And in two rounds of every three it solves only the LPs whose bound
-# has just moved noticeably.
+# FAST's ranges are narrower for three reasons: its cap is lower, it keeps the negative bounds, and it runs more rounds.
+#
+# To afford so many rounds, it saves on each. It solves no BL for the fixed lines. And in most rounds it solves only those
+# linear programs whose bound fell noticeably in the round before.
 #
 # ## A proof by questions
 #
-# Let the best topology so far have the switches $\hat x$ and the cost $C$, and let $\gamma$ be the gap that we accept,
-# 0.01% by default. Only a topology below the **{term}`target`** $\tau = C - \gamma |C|$ is still of interest. (FAST uses
-# 98% of $\gamma$, to leave room for rounding.) So put that into the MILP as a constraint, with $c(p)$ the cost (1a) of the outputs $p$:
+# How can a yes-or-no question prove that a topology is optimal?
+#
+# Say that the best topology so far costs $C$, and that we accept a gap of $\gamma$, which is 0.01% unless you ask for another.
+# Then we care about another topology only if it costs less than the **{term}`target`** $\tau = (1 - \gamma)\, C$. So we add that to the
+# MILP as a constraint:
 #
 # $$
 # \begin{aligned}
-# \min \quad & c(p) + \sum_{nm} w_{nm}\, x_{nm} \\
-# \text{subject to} \quad & c(p) \le \tau, \\
-# & \text{the constraints of (3)}.
+# \min \quad & \sum_n c_n\, p_n + \sum_{nm} w_{nm}\, x_{nm} \\
+# \text{s.t.} \quad & \sum_n c_n\, p_n \le \tau \\
+# & \text{the constraints of (3)}
 # \end{aligned}
 # $$
 #
-# This MILP is a question: is there such a topology? If it is infeasible, the answer is no, and $\tau$ is a
-# {term}`lower bound`.
+# This MILP is a question: is there a topology under the target? Any feasible point is a yes. If the MILP is infeasible, the
+# answer is no. Then $\tau$ is a lower bound, the gap is at most $\gamma$, and we are done.
 #
-# The answer does not depend on the objective, so we are free to put a charge $w_{nm}$ on each closed line. Why
-# do so? Many switches have no effect on the relaxation's cost. The LP leaves them anywhere between 0 and 1, and the solver
-# may branch on them for nothing. With a charge, each goes to 0 or 1 unless it has a reason not to. FAST asks in two ways.
+# Whether a feasible point exists does not depend on the objective. So we may change the objective to help the solver, and that is
+# what the second sum does. It puts a **{term}`charge`** of $w_{nm}$ on each line that is closed.
+#
+# Why does that help? Many switches have no effect on the relaxation's cost. The relaxation leaves such a switch anywhere between 0
+# and 1, and the solver may branch on it. That doubles a part of the tree, and raises no bound. With a charge, however small, one end
+# is cheaper than the other. The switch goes there by itself, unless a constraint holds it back.
 #
 # ### Plain questions, for easy instances
 #
-# At first every charge is the same, tiny and negative: a {term}`reward` for closing the line. All the rewards together come
-# to 27% of $\gamma |C|$, and the solver works to a gap of 70% of $\gamma$. The rewards can hide a saving of the first
-# size, and the solver one of the second: 97% in all. So if the solver finishes, its topology is within $\gamma$ of the
-# optimum. One run of branch and bound finds the better topologies, and proves the last.
-# To make its {term}`nodes <node>` cheap, HiGHS adds {term}`cuts <cut>` at the first node only.
+# In a plain question every line has the same charge, which is tiny and negative: a {term}`reward` for being closed. The objective is then
+# almost the cost. So the solver need not stop at its first yes. It goes on to ever cheaper topologies, as it would in the paper's MILP.
 #
-# FAST **pauses** a plain question at node 8,000, and goes back to step 1. It pauses sooner if it has a topology that is
-# 0.1% cheaper, since such a cap is worth a **restart**, but not before node 1,000, since better topologies come in bursts.
-# If the gain at a pause is under 0.1%, the instance counts as **hard**, and the **hard stage** begins. An instance with no fixed spanning
-# tree, as in [](11_all_lines.ipynb), is hard from the start.
+# But it minimises the cost *minus the rewards*. Could that make it pick the wrong topology? Take $C$ = 10,000 \$/h, so that the gap we
+# accept is 1 \$/h, or 100 cents. The solver's answer can be too expensive for two reasons:
+#
+# | Reason | At most |
+# |---|---|
+# | A topology with more closed lines earns more rewards, and so looks cheaper than it is. FAST sizes the rewards so that all together come to 27% of the gap. | 27 cents |
+# | The solver stops a little short of the least objective. FAST lets it stop at 70% of the gap. | 70 cents |
+# | Both together | 97 cents |
+#
+# That is within the 100 cents. So if the solver finishes a plain question, its topology is optimal to the gap that we asked for.
+#
+# FAST does not always wait for that. It **pauses** the solver, and goes back to step 1, in two cases.
+#
+# - The solver has found a topology that is at least 0.1% cheaper. So much better a cap is worth a **restart**, although the solver's tree is
+#   lost. Good topologies tend to come in quick succession, so FAST first lets the solver reach 1,000 {term}`nodes <node>`.
+# - The solver has reached 8,000 nodes. If it has not gained 0.1% by then, plain questions are not getting anywhere. The instance
+#   counts as **hard**, and the rest of the run is the **hard stage**.
+#
+# A paused question is not wasted. Branch and bound has a lower bound on its objective at every moment. FAST subtracts the most that the
+# charges could add to that objective, and has a lower bound on the cost. So the bound can rise at a pause, as it does in {numref}`fast-trace`.
 #
 # ### Steered questions, for hard instances
 #
-# Now the charges are large, and **steer** the solver to stay near $\hat x$. With $w$ = 0.05% of $|C|$,
+# On a hard instance, FAST bets that if there is a cheaper topology, it is much like the best one so far. It uses far larger charges to
+# **steer** the solver there. With $w$ = 0.05% of $C$,
 #
 # $$
-# w_{nm} = \begin{cases} +w & \text{if the line is open in } \hat x, \\ -w & \text{if it is closed.} \end{cases}
+# w_{nm} = \begin{cases} +w & \text{if the line is open now,} \\ -w & \text{if it is closed now,} \end{cases}
 # $$
 #
-# Up to a constant, the objective then adds $w$ for each switch that differs from $\hat x$. The same idea serves as a
-# heuristic, under the name *proximity search* {cite:p}`fischetti2014proximity`. The least objective no longer means the
-# least cost, so FAST takes the first solution as a yes, and asks anew. HiGHS may add cuts at any node.
+# where "now" means in the best topology. Closing a line that is open now costs $w$. Opening one that is closed now loses a reward of
+# $w$. So every switch that the solver changes adds $w$ to the objective. The same idea is known as *proximity search*
+# {cite:p}`fischetti2014proximity`.
 #
-# Here are steered questions in linopy, on the five-bus network.
+# With such charges, the topology of least objective need not be the cheapest, so there is no point in waiting for it. FAST takes the
+# solver's first solution as a yes, and goes back to step 1.
+#
+# Here are steered questions in linopy, on the five-bus network. We start with all lines closed, and ask until the answer is no.
 
 # %%
 small = otslib.load_instance("five_bus")
@@ -201,30 +343,66 @@ assert np.isclose(best.cost, otslib.solve(small, "SP-OC").cost)
 print(f"So {best.cost:,.0f} $/h is optimal.")
 
 # %% [markdown]
-# Our few lines let the solver finish each MILP, where FAST stops it. FAST also switches off HiGHS's own heuristics, whose
-# work step 1 does. When it comes back to step 2, it takes $\tau$ as the cap. Perhaps no
-# topology is left under that cap. Then the ranges often shrink until both states of some line are ruled out, and the LPs alone
-# have given the proof.
+# This sketch lets the solver finish each MILP, and has no steps 1 and 2 between its questions.
 #
-# On a hard instance, FAST searches for longer in step 1, and tightens until a round gains less than 0.3%. It also uses
-# **bisection**: while the lower bound is more than 0.5% below $C$, it asks about the cost halfway between the two, in
-# place of $\tau$. The cap stays $\tau$.
+# In FAST itself, step 2 can end the run. From the second tightening on, its cap is the target $\tau$, which is a little *below* the best
+# cost. If the best topology is already optimal, no topology is left under that cap. The ranges then often shrink until some line can be
+# neither open nor closed. That is a no, and linear programs alone have proved it.
 #
-# So low a target is quick to answer, since the solver drops every node whose relaxation costs more. If the answer is no, the
-# lower bound rises to the halfway cost, so a run that meets its time limit still has a good one. If it is yes, the best
-# cost falls at least that far. Asking about $\tau$ could instead bring many tiny gains, and a new start after each.
+# ### Asking halfway
 #
-# An unfinished question gives a lower bound too. Take the solver's bound on the objective, less the most that the charges
-# can add up to. No topology under the target costs less than that, and all others cost at least the target. So the smaller
-# of the two is a lower bound.
+# A target just below the best cost has two drawbacks on a hard instance. A yes may gain almost nothing, and each yes means a new start.
+# A no may take very long, and if the time limit comes first, we are left with a poor lower bound.
+#
+# So while the gap is wide, a steered question takes as its target the cost *halfway* between the lower bound and the best cost. This is
+# **{term}`bisection`**. Say that the bound is 1,900 and the best cost 2,000 \$/h. FAST asks for a topology under 1,950.
+#
+# - If the answer is yes, the best cost falls to 1,950 or less.
+# - If it is no, the lower bound rises to 1,950, and FAST asks again at once, about 1,975.
+#
+# Either answer at least halves the gap. And a low target is quick to refuse, since the solver can drop every node whose relaxation costs
+# more. Once the gap is below 0.5%, FAST asks about $\tau$ itself, the last target.
 #
 # ### When FAST hands over
 #
-# Every topology that the solver offers is priced by a DC-OPF. It can turn out no cheaper than the best, because flow
-# leaked through a big-M, or because the topology has an island. If the same one comes twice, FAST hands over to the
-# paper's MILP, with the bounds of its first tightening. It does so at once if no feasible topology is known, if you ask for a
-# gap $\gamma$ of about 0.001% or less, or if the solver is not HiGHS. And if HiGHS answers no before its first node, FAST asks again
-# without presolve, since a wrong no would be a wrong proof.
+# In a few cases the questions cannot settle the matter. FAST then solves the paper's MILP, with the bounds of its first tightening.
+# That happens if:
+#
+# - the solver is not HiGHS;
+# - steps 1 and 2 end with no feasible topology, so that there is no cost to beat;
+# - the gap that you ask for is so small that the solver cannot tell the target from the best cost;
+# - the solver offers the same topology twice. FAST checks each offer by a DC-OPF, and refuses one that looked cheap only because flow
+#   leaked through a big-M ([](03_big_m.ipynb)), or that has an {term}`island`. It would get that offer again and again.
+#
+# ## FAST's constants
+#
+# Here are the numbers that guide the three steps. They were chosen by trials on 118-bus instances from the seed 1, not on those of the case study.
+# An instance with no fixed spanning
+# tree, as in [](11_all_lines.ipynb), counts as hard from its first question on.
+#
+# | Step | Constant | Usually | In the hard stage |
+# |---|---|---|---|
+# | Search | switches set free in one try | 20 at first, then 30 | 35 |
+# | | most nodes for one try | 300 | 300 |
+# | | a try fails if it gains less than | 0.1% at first, then 0.01% | 0.01% |
+# | | failures in a row that end the search | 6 at first, then 4 | 10 |
+# | Tighten | stop when a round narrows the ranges by less than | 1% | 0.3% |
+# | | most rounds | 40 | 40 |
+# | | all linear programs are solved in one round out of | 3 | 3 |
+# | Both | most time for a later search or tightening, as a share of the time left | 25% | 25% |
+# | Ask | share of $\gamma$ used for the target; the rest is room for rounding | 98% | 98% |
+# | | all rewards together, as a share of $\gamma\, C$ | 27% | – |
+# | | the solver's own gap, as a share of $\gamma$ | 70% | – |
+# | | gain that is worth a restart | 0.1% | – |
+# | | nodes before a restart | 1,000 | – |
+# | | most nodes for one question | 8,000 | – |
+# | | charge $w$ for steering, as a share of $C$ | – | 0.05% |
+# | | ask halfway while the gap is above | – | 0.5% |
+# | | hand over if $\gamma$ is below about | 0.001% | 0.001% |
+#
+# FAST also changes some of HiGHS's settings. It switches off HiGHS's own heuristics, since step 1 does their work. And in a plain
+# question it allows {term}`cuts <cut>` at the root only, which makes every other node quicker. If HiGHS's {term}`presolve` alone answers no, FAST asks
+# again with presolve off, because a wrong no would be a wrong proof.
 #
 # ## Does it pay?
 #
@@ -232,7 +410,6 @@ print(f"So {best.cost:,.0f} $/h is optimal.")
 # had 120 s, and a run that this left unsolved was redone with the paper's limit of an hour.
 
 # %%
-long = study.shipped_study("long")
 pair = ["BT-RC-H(4)", "FAST"]
 times = long.by_method("time")[pair]
 
@@ -249,12 +426,13 @@ right.minorticks_off()
 plt.show()
 
 # %% [markdown]
-# This comparison may flatter FAST. Its constants are tuned on other instances, from the seed 1, but parts of its design
-# came from trials on some of these. And on many of them the two methods were timed at different hours, on shared machines
-# whose pace drifts, which may favour either. So the table adds **fresh** instances, from the seed 3. They played no part in the design, and on each the two
-# methods ran one after the other.
+# There are two reasons to doubt this comparison. First, although FAST's constants were tuned on other instances, parts of its design came from trials on some of these very instances, so
+# it may suit them better than others. Second, on many of them the two methods were timed at different hours, and a shared machine is
+# not equally fast at all hours.
 #
-# SGM is the {term}`shifted geometric mean` of the times, which a few slow runs cannot decide. Brackets hold 95% intervals.
+# So the table below adds a second set of **fresh** instances, drawn from another seed. They played no part in the design, and on each the two
+# methods ran one right after the other. SGM is the {term}`shifted geometric mean` of the times, and the brackets hold 95%
+# {term}`confidence intervals <confidence interval>`, both as in [](08_case_study.ipynb). In "a against b", FAST's figure comes first.
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -291,8 +469,8 @@ Markdown(rf"""
 |---|---|---|
 {rows}
 
-So FAST pays on average, and on both sets, but not on every instance. Of the case study's {short.settings.time_limit:.0f} s runs, FAST leaves
-{stuck["FAST"]} unsolved, and BT-RC-H(4) {stuck["BT-RC-H(4)"]}. Its gain on easy instances is limited, since its first search and
+So FAST is faster on average in both sets, but not on every instance. Under the case study's short limit of {short.settings.time_limit:.0f} s, FAST leaves
+{stuck["FAST"]} instances unsolved, and BT-RC-H(4) leaves {stuck["BT-RC-H(4)"]}. On easy instances it cannot gain much, because its first search and
 tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the median.
 """)
 
@@ -300,7 +478,7 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 # ## What each ingredient is worth
 #
 # To see what an ingredient is worth, take it out and run FAST again. Each such version is a method with a name, such as
-# `"FAST-NO-HARD-STAGE"`, which `otslib.solve` and a study take like any other. These instances are from the seed 2.
+# `"FAST-NO-HARD-STAGE"`, which `otslib.solve` and a study take like any other. We use another set of instances, from the seed 2.
 #
 # | Without the | FAST then |
 # |---|---|
@@ -310,15 +488,17 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 # | restart | does not pause a plain question for a cheaper topology |
 # | hard stage | does not pause at node 8,000, so it asks plain questions only |
 # | steering | puts no charges in the questions on a hard instance |
-# | bisection | always asks about $\tau$ |
+# | bisection | never asks halfway, and always about $\tau$ |
 # | questions | solves the paper's MILP in step 3, with its own bounds |
 #
-# The results have these columns. Brackets hold a ratio's 95% interval. If all of that lies above 1, the ingredient helps.
+# The next table has a row for each of these versions, and compares it with the whole of FAST.
 #
-# - **Time** is the SGM without the ingredient, divided by the SGM with it. An unsolved run counts at the time limit.
-# - **Work** is the same ratio for the simplex iterations (the LP solver's basic steps) of step 3, on the instances that both solved. It leaves
-#   out steps 1 and 2. It depends on the machine's pace only where one of those uses up its share of the time limit.
-# - **Unsolved** and the mean **gap** in percent read: without the ingredient / with it.
+# - **Time** is the SGM of the times without the ingredient, divided by that with it. So 2 would mean that FAST takes twice as long
+#   without it. If the whole 95% interval, in brackets, lies above 1, the ingredient helps. An unsolved run counts at the time limit.
+# - **Work** is the same ratio for the {term}`work` of step 3, that is, its simplex iterations, on the instances that both versions
+#   solved. It hardly depends on the machine, but it leaves out steps 1 and 2.
+# - **Unsolved** counts the runs that met the time limit, and **gap** is the mean gap at the end, in percent. In both, the first
+#   figure is without the ingredient, and the second with it.
 
 # %% tags=["hide-input"]
 runs = study.ingredient_runs()
@@ -349,19 +529,19 @@ twin = variants["bisection"]
 twins = pd.concat([twin.time, whole_method.time[twin.index]], axis=1)
 twins = twins[twin.nodes == whole_method.nodes[twin.index]]
 Markdown(rf"""
-The limit is {runs.time_limit.max():.0f} s, which hides differences on the hardest instances. Small ratios of time mean little:
-two runs that did the very same work differ in time by up to {(twins.max(axis=1) / twins.min(axis=1)).max() - 1:.0%}.
-The reward has more instances because its effect is small beside the scatter.
+These runs had a limit of {runs.time_limit.max():.0f} s, which hides any difference on the hardest instances. Do not read much into a ratio of times
+near 1: two runs that did the very same work differ in time by up to {(twins.max(axis=1) / twins.min(axis=1)).max() - 1:.0%}.
+The reward's effect is small, so its row needed more instances than the others.
 """)
 
 # %% [markdown]
-# The tightening, the search and the questions save both time and work, though the questions leave one more run unsolved.
-# (Their row was timed apart from the others, so trust its work more.) The reward and the restart save work, too little
-# to show in the time.
+# Three ingredients clearly save both time and work: the tightening, the search and the questions. (The version without questions was
+# timed at another hour than the rest, so its work is the better guide. It also leaves one run fewer unsolved.) The reward and the restart
+# save work, but too little to show in the time.
 #
-# The hard stage, the steering and the bisection act on hard instances only, and need a longer limit to show. So compare
-# four versions: the whole of FAST, and FAST without each of the three. We take the instances that no version solved
-# above, and give them 600 s. A cell holds the time of the proof, or the gap that was left.
+# The hard stage, the steering and the bisection act on hard instances only, and those mostly ran out of time above. So we take the
+# instances that none of these three versions solved, nor the whole of FAST, and give them 600 s. Each entry of the next table is the time that
+# the proof took or, if there was none, the gap that was left.
 
 # %% tags=["hide-input"]
 deep = study.ingredient_runs(deepened=True).query("time_limit == 600")
@@ -385,10 +565,12 @@ assert deep.time.lt(deep.time.nothing, axis=0).any().sum() == 3
 assert (deep.time.bisection < deep.time.nothing).sum() == 3
 assert (early < early_twin).all()
 Markdown(f"""
-Only the whole of FAST proves all four. Yet each ingredient costs time somewhere, and three of the instances are quicker
-with no bisection. The bisection's use is the lower bound of a run that stops early. After {runs.time_limit.max():.0f} s, the gap on each
-of the four is smaller with it: {early.mean():.1f}% against {early_twin.mean():.1f}% in the mean. So these ingredients make FAST more reliable
-rather than faster, as far as four instances can tell.
+Only the whole of FAST solves all four instances. But it is seldom the quickest version: three of the four are solved sooner
+with no bisection, for example.
+
+What the bisection gives is a better lower bound when a run is stopped early. After {runs.time_limit.max():.0f} s, each of the four has a smaller gap
+with it than without: {early.mean():.1f}% against {early_twin.mean():.1f}% in the mean. So, as far as four instances can tell, these three ingredients make FAST
+more reliable rather than faster.
 """)
 
 # %% [markdown]
@@ -397,20 +579,19 @@ rather than faster, as far as four instances can tell.
 # The remarks on speed here come from informal trials, not from stored runs.
 #
 # - FAST is tuned on one network. On a small one its preparation costs a second or so, and gains nothing.
-# - Each yes to a steered question throws the solver's work away. FAST is slowest when a nearly optimal topology differs
+# - After each yes to a steered question, the solver starts a new tree. FAST is slowest when a nearly optimal topology differs
 #   from the optimum in many switches, since the neighbourhood search cannot get from one to the other.
-# - When the questions give the proof, the lower bound is the last target. So FAST reports a gap near the one that you
+# - A no proves only that nothing costs less than the target, so the target becomes the lower bound. FAST therefore reports a gap near the one that you
 #   asked for, even if its topology is exactly optimal.
 # - SCIP and Gurobi get the search and the bounds, but not the questions.
-# - Tightening the fixed lines too, or giving HiGHS's heuristics more time, showed no gain on the tuning instances.
-# - FAST uses one core. Running a different search beside it, and sharing the best topology, saved no time.
 # - Its bounding problems relax every switch. [](13_own_method.ipynb) keeps a few binary.
 #
 # ## What to remember
 #
-# - A lower cap and tighter ranges feed each other, so repeat until they stall.
-# - With the cost as a constraint, the proof is infeasibility, and the objective is free to steer the search.
-# - Tune on some instances and measure on others, in pairs, with an interval.
+# - A lower cap gives tighter bounds, and tighter bounds help to find a lower cap. So FAST does both in a loop.
+# - If the cost to beat is a constraint, an infeasible MILP proves the best topology optimal. The objective is then free to
+#   steer the solver.
+# - Judge a method on other instances than those it was tuned on, and give each ratio its interval.
 #
 # ## Exercises
 
@@ -427,7 +608,8 @@ rather than faster, as far as four instances can tell.
 # :class: dropdown
 # ```
 #
-# It reads $x \le f \le -x$, so $x = 0$: the line is open. With zeros it says only $f = 0$. The switch stays free, and the
+# With $F_{nm} = F_{mn} = -1$, (1f) reads $x \le f \le -x$. A switch cannot be negative, so this holds only for $x = 0$: the line is
+# open. With zeros, (1f) says only that $f = 0$. The switch stays free, and the
 # solver may still branch on it.
 
 # %% [markdown]
@@ -447,8 +629,9 @@ rather than faster, as far as four instances can tell.
 # :class: dropdown
 # ```
 #
-# With the target, only an optimal topology is feasible, so no objective can lead the solver astray. Without it, no line
-# saves as much as its charge, and all stay closed. Steering is safe only because the constraint holds the question.
+# With the target, only an optimal topology is feasible, so the solver must return one, whatever the objective. Without the
+# target, opening a line costs a charge of 10,000 \$/h and saves far less, so all lines stay closed. Steering is safe only
+# because the target is a constraint.
 
 # %%
 for target in (5000.5, None):
