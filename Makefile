@@ -77,6 +77,7 @@ marks: setup  ## run the students' code: make marks ASSIGNMENT=1_dispatch SUBMIS
 		"marks_$(ASSIGNMENT).csv"
 
 benchmark: setup
+	$(INSTALL) --editable ".[benchmark]"
 	"$(BIN)/python" tests/benchmarks/tightening.py
 	"$(BIN)/python" tests/benchmarks/workers.py
 	"$(BIN)/python" tests/benchmarks/all_lines.py

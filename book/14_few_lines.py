@@ -30,6 +30,7 @@
 # [](11_all_lines.ipynb), this goes beyond the paper.
 
 # %%
+import logging
 from itertools import combinations
 
 import linopy
@@ -41,6 +42,7 @@ from IPython.display import Markdown
 import otslib
 from otslib import plots, study
 
+logging.getLogger("linopy").setLevel("ERROR")  # some plans will be infeasible
 plots.use_style()
 small = otslib.load_network("five_bus")
 lines, buses, units = small.lines, small.buses, small.generators
@@ -122,7 +124,7 @@ for line, share in shares.items():
     if line == 5:
         arrow |= {"arrowstyle": "-", "color": "C0", "ls": "--", "lw": 1.6}
     ax.annotate("", end, start, arrowprops=arrow, size=16)
-    label = "line 5" if line == 5 else f"{abs(share):.0%}"
+    label = "line 5" if line == 5 else f"{abs(share):.1%}"
     ax.text(*(start + end) / 2, label, bbox=box, **centred)
 for bus, point in at.items():
     ax.scatter(*point, 330, "white", edgecolors="black", zorder=3)
@@ -210,7 +212,8 @@ def solved(plan):
     if model.status != "ok":  # no dispatch fits the ratings
         return np.inf, 0 * lines.rating
     duals = model.dual["rating_forward"] + model.dual["rating_backward"]
-    return model.objective.value, -duals.to_series()
+    tolls = -duals.to_series().fillna(0)  # an open line has no dual
+    return model.objective.value, tolls
 
 
 # %%
@@ -275,7 +278,7 @@ bounds = pd.DataFrame(
     {name: lower_bound([line], mu) for name, mu in sources.items()}
     for line in lines.index
 ).set_axis(lines.index)
-assert (bounds.max(axis=1) <= true_cost + 1e-6).all()
+assert bounds.le(true_cost + 1e-6, axis=0).all(axis=None)
 
 # %% mystnb={"figure": {"caption": "The cost of opening each single line, and two lower bounds on it. A plan with a bound above the dashed line cannot beat line 5, so its LP need not be solved. Bounds below zero are not shown.", "name": "few-lines-bounds"}, "image": {"alt": "A bar for the true cost of each of the eight lines, but for line 1, which is infeasible. Two kinds of marker show the bounds, each at or below the top of its bar. For most lines, a marker is above the dashed line at the cost of opening line 5."}} tags=["hide-input"]
 figure, ax = plt.subplots(figsize=(6.4, 3.8))
