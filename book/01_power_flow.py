@@ -192,8 +192,10 @@ laplacian.round(1)
 # angle changes no flow. (You can see that in $L$. Apart from rounding, each of its rows adds up to zero.)
 #
 # Equation (1h) picks one solution. It sets $\theta_1 = 0$, so the column of bus 1 drops out. We drop the row of bus 1
-# too, and let its generator make whatever the other buses need. Four equations in four angles are left. We solve them
-# for the plan that we began with, in which no other generator runs.
+# too, and let its generator make whatever the other buses need. Four equations in four angles are left.
+#
+# Now take the plan that we began with: the generator at bus 1 serves all the load. At the other four buses $p_n$ is then
+# zero, so the right-hand side is just minus the demand.
 
 # %%
 others = buses.index.drop(1)
@@ -238,7 +240,8 @@ to generate somewhere else.
 # the line's **{term}`capacity`** from $n$ to $m$, and $F_{mn}$ is that of the way back. For now both are the
 # rating. This linear program is the DC optimal power flow, or **{term}`DC-OPF`**.
 #
-# We write it in linopy. The limits (1e) and (1g) become bounds of the variables.
+# We write it in linopy, a Python package for linear programs that [](00_linopy.ipynb) introduces.
+# The limits (1e) and (1g) become bounds of the variables.
 
 # %%
 model = linopy.Model()
@@ -271,7 +274,7 @@ model.add_constraints(made - sent == buses.demand, name="balance")  # (1d)
 model.add_constraints(flow == (angle @ incidence) * b, name="downhill")  # (1c)
 
 # %% [markdown]
-# Add the reference bus and the cost, and solve.
+# Add the reference bus and the cost, and hand the model to {term}`HiGHS`, an open-source solver.
 
 # %%
 model.add_constraints(angle.loc[1] == 0, name="reference")  # (1h)
@@ -306,8 +309,10 @@ you walk against it: {steps} = 0.
 # %% [markdown]
 # ## What congestion does to prices
 #
-# What would one more megawatt of load cost? That now depends on where it is. The {term}`dual` of a bus's
-# balance gives the answer, which is called its **{term}`nodal price`**.
+# What would one more megawatt of load cost? That now depends on where it is. The solver has already worked it out.
+# With the optimum it returns each constraint's {term}`dual`: the rate at which the cost changes as that constraint's
+# right-hand side rises. In our balance constraint the right-hand side is a bus's demand. So its dual is the cost of one
+# more megawatt there, which is called the bus's **{term}`nodal price`**.
 
 # %%
 prices = model.constraints["balance"].dual.to_series()
