@@ -42,8 +42,8 @@ plots.use_style()
 # Can a grid do better with fewer lines?
 #
 # Each line has switches at its ends, called circuit breakers. As with any electric switch, a
-# **{term}`closed`** line is in use, and an **{term}`open`** line carries nothing. (A road is the other way
-# round.)
+# **{term}`closed`** line is in use, and an **{term}`open`** line carries nothing. (Take care: this is the
+# opposite of an open or a closed road.)
 #
 # A closed line offers a route, but it also ties the angles at its ends together. By (1c), its flow is its
 # susceptance times the drop in angle. The flow may not exceed the rating, so the drop may not exceed the rating divided by
@@ -81,6 +81,9 @@ traffic.
 """)
 
 # %% [markdown]
+# The cheap generator accounts for only a part of that saving. Compare the two pictures: the generator at bus 3 makes
+# more too. Both take work from the most expensive one, at bus 4.
+#
 # ## The switching problem
 #
 # Which lines should be open? A choice of open lines is called a **{term}`topology`**.
@@ -125,6 +128,8 @@ plt.show()
 #
 # The function `cost_of` below solves that program. It starts from the DC-OPF, removes (1c), which `otslib` calls
 # `fixed_flow`, and adds (1b) in its place. The fixed lines need no special treatment: their $x$ is always 1.
+# Nor do we have to add (1f). On an open line (1b) already makes the flow zero, and on a closed one the DC-OPF's own
+# limit (1g) still holds.
 
 # %%
 lines = network.lines
