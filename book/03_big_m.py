@@ -57,12 +57,14 @@ network = instance.network
 # *backward* one. Try both settings of the switch:
 #
 # - **Closed**, $x = 1$. The big-Ms drop out, and (2a) and (2b) together say $f = g$.
-# - **Open**, $x = 0$. By (1f) the flow is zero, so (2) says $-M_{mn} \le g \le M_{nm}$.
+# - **Open**, $x = 0$. By (1f) the flow is zero, so (2a) says $g \le M_{nm}$ and (2b) says $g \ge -M_{mn}$. The forward
+#   big-M thus limits a pull from $n$ to $m$, and the backward one a pull from $m$ to $n$.
 #
-# That last condition is a side effect. In a real grid, an open line puts no limit on the angles at its ends. In this
-# model it does. So the big-Ms must be larger than any pull that can really occur, and then the limit never matters.
+# Those two limits are a side effect. In a real grid, an open line puts no limit on the angles at its ends. In this
+# model it does. So the big-Ms must be larger than any pull that can really occur, and then the limits never matter.
 #
-# No variable multiplies another in (2). With it in place of (1b), the problem is a {term}`MILP`. As before,
+# No variable multiplies another in (2). With it in place of (1b), the problem is a mixed-integer linear program, or
+# {term}`MILP`: all of it is linear, but some variables, here the switches, must be whole numbers. As before,
 # (1c) and (1g) are for the fixed lines only.
 #
 # $$
@@ -212,7 +214,8 @@ plt.show()
 #
 # To solve a node, we hold each switch that earlier splits have decided at its 0 or 1, and leave the others free
 # between the two. We keep the relaxation's cost, which is the node's bound. We also note the switch that is nearest to a
-# half, because we will split on that one.
+# half, because we will split on that one. If the relaxation is infeasible, no topology in the node can serve the
+# load, and we give it an infinite bound.
 
 
 # %%
