@@ -75,6 +75,9 @@ network = instance.network
 # is at most $F_{ij}/b_{ij}$. Multiply by $b_{nm}$. The backward big-M follows in the same way, along the path from $m$ to $n$.
 # ```
 #
+# In each sum, $(i, j)$ is a step in the direction of the walk. For now a line's capacity is the same both ways, so (5a)
+# and (5b) give the same number.
+#
 # This is the method of {cite:t}`fattahi2019bound`, and the *baseline* that the paper sets out to beat. The
 # paper calls it **SP-OC**: shortest paths, original capacities. The original capacities are the ratings,
 # which [](07_algorithm.ipynb) will lower.
@@ -133,6 +136,10 @@ bounds
 #
 # Valid is not the same as small. How much of that big-M is really needed?
 #
+# A valid big-M is *tight* if it is little more than is needed, and *loose* if it is far more. From here on, "the bounds"
+# are the big-Ms and the capacities, and we want them small. Do not confuse them with the last chapter's
+# {term}`lower bound` on the cost, which we want high.
+#
 # The sum in (5) is the pull that we would get if every line on the path were full, all in the same direction, at once. The loads
 # and generators may not allow that. The smallest valid big-M is the largest pull that really occurs:
 #
@@ -181,6 +188,9 @@ exact = otslib.Bounds(bounds.capacity, largest)
 exact.big_m.round(1)
 
 # %% [markdown]
+# Some of these are larger than the $M$ that was enough in {ref}`ex-smallest-m`. That $M$ had to keep only the optimum,
+# whereas a valid big-M must keep every operating point. [](06_cost_cap.ipynb) will make use of the difference.
+#
 # A line's two big-Ms allow the pulls from $-M_{mn}$ to $M_{nm}$. We call that its **{term}`range`**, and draw it
 # as a bar.
 
@@ -228,8 +238,8 @@ except otslib.InputError as error:
 # without changing any flow. The pull on the open lines that lead to it then has no limit, so even (4) has no answer.
 #
 # The fixed lines need not be a tree. Loops among them only offer more paths. [](11_all_lines.ipynb) does
-# without fixed lines altogether. It has to forbid islands in another way. Its big-Ms, from the function that the message
-# names, are much larger.
+# without fixed lines altogether. It has to forbid islands in another way. Its big-Ms come from
+# `otslib.longest_path_bounds`, and are much larger.
 #
 # ## The 118-bus network
 #
