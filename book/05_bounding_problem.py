@@ -55,8 +55,8 @@ first = otslib.shortest_path_bounds(instance)  # F⁰ and M⁰
 # - $\mathcal{X}^0_{nm}$ is the set of allowed switch settings. Each switch lies anywhere from 0 to 1, but $x_{nm} = 0$: our line is
 #   held open.
 #
-# The **{term}`bounding problems <bounding problem>`** maximise the line's pull over the points that lie in both
-# sets, once in each direction:
+# The **{term}`bounding problems <bounding problem>`** maximise the line's pull, once in each direction.
+# They do so over the points that lie in both sets, which we call the problem's *region*:
 #
 # $$
 # \begin{align*}
@@ -147,8 +147,9 @@ _, tightened = otslib.tighten(instance, "BT-OC", iterations=1)
 assert np.allclose(big_m, tightened.big_m, atol=0.01)
 
 # %% [markdown]
-# The paper calls this **BT-OC**: bound tightening, original capacities. `otslib.tighten` makes the same pass, and returns the
-# bounds before and after it. It differs from our loop in two ways. It rounds each bound up by about a kilowatt, so that a
+# The paper calls this **BT-OC**: bound tightening, original capacities. `otslib.tighten` makes as many passes as
+# `iterations` asks for, and returns the bounds at the start and after each pass. It differs from our loop in two ways.
+# It rounds each bound up by about a kilowatt, so that a
 # rounding error cannot make one too small. And it is far faster, because it builds the linear program only once,
 # and starts each solve from the solution of the one before. That is called a **{term}`warm start`**.
 
@@ -166,6 +167,7 @@ plt.show()
 # A bar in the picture is the line's {term}`range`, from $-M_{mn}$ to $M_{nm}$. Shortest paths gave it
 # the width $2 M^0_{nm}$. The paper gives the new width as a percentage of that, $\delta^M_{nm}$. The mean of
 # these percentages over the switchable lines is $\Delta^M$. So 100% means no gain, and smaller is tighter.
+# In (11), $|\mathcal{L}_S|$ is the number of switchable lines.
 #
 # $$
 # \delta^M_{nm} = 100\, \frac{M_{nm} + M_{mn}}{2 M^0_{nm}} \tag{10}
