@@ -76,7 +76,8 @@ first = otslib.shortest_path_bounds(instance)
 # maximises, so its pull is at most the new big-M. Either way the point survives this step. So it survives them all,
 # and is feasible in the last MILP.
 #
-# Could that MILP have a cheaper point? No: whatever the big-Ms, each feasible point of (3) is also feasible in (1).
+# Could that MILP have a cheaper point? No. Whatever the big-Ms, a closed line in (3) carries its pull, and an open one
+# carries nothing. That is all that (1b) asks, so each feasible point of (3) is also feasible in (1).
 # ```
 #
 # The cap goes into the bounding problems only. The MILP (3) gets the new big-Ms, and no cap.
@@ -128,14 +129,14 @@ print(f"forward {forward:.1f} MW, backward {backward:.1f} MW")
 #
 # We add the generator limits (1e), which the paper's text implies. Every dispatch meets this cap, so it
 # cuts off nothing, and (7) gives the same big-Ms as (6). The paper uses it to show what its methods do *without* a real
-# cap, and marks those methods **-N**.
+# cap, and adds **-N** to their names, as in BT-OC-N.
 #
 # **All closed.** The optimum costs no more than any feasible topology does. The obvious one to try opens
 # no line.
 #
 # **Greedy.** Open the line that saves the most, and repeat until no line saves anything. This is a
 # **{term}`heuristic`**: a quick rule that finds a good answer, with no promise of the best. The paper
-# takes it from {cite:t}`fuller2012fast`, and marks it **-H**.
+# takes it from {cite:t}`fuller2012fast`, and adds **-H** to the name of a method that has this cap.
 
 
 # %%
@@ -177,7 +178,10 @@ pd.Series(caps, name="cap ($/h)").round().astype(int).to_frame()
 #
 # A cap is a horizontal line through this picture, and only the part beneath it counts. The right end of that part is the
 # largest pull, which is the forward big-M (7a). Its left end is the most negative pull. Without its minus sign, that is the
-# backward big-M (7b).
+# backward big-M (7b). If the whole part lies to the left of zero, as the dark one does, the largest pull is negative. We then
+# take zero as the forward big-M, by the rule of the last chapter.
+#
+# On the book's web page this figure is live: you can slide the cap, and choose another line.
 
 # %% mystnb={"figure": {"caption": "The region of one bounding problem, seen as cost against pull. A cap cuts off its top, and what is left is narrower. The problem starts from the shortest-path big-Ms of all lines.", "name": "cost-cap-region"}, "image": {"alt": "A convex polygon in the plane of pull and cost. It is wide at high costs and narrows towards its cheapest corner. Horizontal lines for the four caps cut it, and the part under the greedy cap has only negative pulls."}} tags=["hide-input", "explorer-cost-cap"]
 model = otslib.bm_model(instance, first, 2, "forward")
@@ -281,7 +285,8 @@ print("With no cap:", all_points.violations[0], sep="\n")
 # ## The 118-bus network
 #
 # How much does the cap buy on a larger network? We run the greedy search, and then make four passes under its cost. For
-# comparison, we make four passes under the naive cap, which is as good as having none.
+# comparison, we make four passes under the naive cap, which is as good as having none. The instance is the random one of
+# [](02_switching.ipynb). Its demands differ a little from those of chapter 1, and so does its cost with all lines closed.
 
 # %%
 large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
