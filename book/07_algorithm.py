@@ -59,9 +59,12 @@ cap = otslib.greedy(instance).cost
 # \end{align*}
 # $$
 #
-# BL applies to fixed lines too. They are always closed, so there is no switch to hold. The optimum survives, for the same
-# reason as in {prf:ref}`prop-cap`: if the line is closed at the optimum, that point is one of those over which (8) maximises,
-# so its flow is within the new capacity.
+# The optimum survives, for the same reason as in {prf:ref}`prop-cap`. If the line is open at the optimum, it carries
+# nothing, and any capacity will do. If it is closed, that point is one of those over which (8) maximises, so its flow is
+# within the new capacity.
+#
+# BL applies to fixed lines too. They are always closed, so there is no switch to hold, and none to cheat with. But a
+# smaller capacity is still of use there: it shortens the line's {term}`span`, and so the shortest paths along it.
 #
 # BM and BL differ only in whether they hold the switch at 0 or at 1. So one pair of functions serves both.
 # The first builds the *region*, the set of points over which we maximise. All through this chapter,
@@ -133,7 +136,8 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 #
 # Each helps the other. Both are constants of the region $\mathcal{R}(\mathbf{F}, \mathbf{M})$, so a
 # smaller big-M can shrink the region of BL, and a smaller capacity can shrink that of BM. So we take turns, and repeat. One
-# turn of each is an **iteration**. It is the {term}`pass` of the last two chapters, followed by a second pass for the capacities.
+# turn of each is an **iteration**. So an iteration is a {term}`pass` of BM over the switchable lines, as in the last
+# chapter, and then a pass of BL over all lines.
 #
 # ```{prf:algorithm} The paper's Algorithm 1
 # :label: algorithm-1
@@ -151,7 +155,7 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 #
 # | | original capacities (OC) | reduced capacities (RC) |
 # |---|---|---|
-# | **shortest paths (SP)** | SP-OC: only the start | SP-RC: BL, then (5) |
+# | **shortest paths (SP)** | SP-OC: no linear programs, just (5) | SP-RC: BL, then (5) |
 # | **bound tightening (BT)** | BT-OC: BM | BT-RC: BM, then BL |
 #
 # SP-RC takes the two steps in the other order. It first lowers the capacities. That shortens the {term}`spans <span>`,
@@ -201,6 +205,9 @@ the cap, power on these lines can run only the other way, and the solver now kno
 """)
 
 # %% [markdown]
+# Line 6 has smaller capacities in this table than when we solved its BL alone. Then we started from the first bounds. Now
+# all the big-Ms, and the capacities of lines 1 to 5, were lowered before its turn came, so its region was smaller.
+#
 # ## What each variant gains
 #
 # How far do the four variants get, and how many iterations do they need? From here on we use
@@ -231,8 +238,8 @@ plot_ranges(small)
 # On so small a network, one iteration does nearly all the work.
 #
 # But small ranges are not the goal. The goal is a faster search, and for that branch and bound needs a high
-# {term}`lower bound` from the {term}`relaxation`: the higher it is, the sooner nodes are dropped. So beside the ranges, we
-# list the cost of the relaxation that has those bounds.
+# {term}`lower bound` from the {term}`relaxation`: the higher it is, the sooner nodes are dropped. So we put each variant's
+# last big-Ms and capacities into the MILP, solve its relaxation, and list that cost beside the ranges.
 
 
 # %%
