@@ -282,9 +282,15 @@ plt.show()
 # longest-path problem. We get ours from two simple facts about a path.
 #
 # - **A path has no cycle.** So we can add lines to it until it is a spanning tree. It is therefore no longer than the *heaviest*
-#   spanning tree, the one with the largest sum of spans. The picture shows an example.
+#   spanning tree, the one with the largest sum of spans.
 # - **A path uses at most two lines at any bus,** one to arrive and one to leave. At worst, these are the two longest lines of
 #   that bus.
+#
+# The picture shows the first fact. The detour on the left reaches every bus, so it is a spanning tree already. The tree on the
+# right is another one, and the heaviest of all.
+#
+# The picture gives lengths in MW. That works because all five-bus lines have the same susceptance $b$. A big-M is $b$ times a sum
+# of spans $F/b$, so $b$ cancels, and the big-M is just the sum of the ratings.
 
 # %% mystnb={"figure": {"caption": "The longest detour round line 2 is no longer than the heaviest spanning tree. All susceptances are equal here, so spans are proportional to ratings, and we give the ratings, in MW.", "name": "all-lines-longest"}, "image": {"alt": "Two sketches of the five-bus network. On the left, a detour from bus 2 through buses 5, 1 and 4 to bus 3 adds up to 260 MW. On the right, the spanning tree of the highest ratings adds up to 290 MW."}} tags=["hide-input"]
 ratings = lines.rating.map("{:.0f}".format)
@@ -437,19 +443,22 @@ pd.Series(fewest, name="closed lines at bus 4").to_frame()
 # With no tokens all three may open. With them, one must stay closed.
 #
 # Tokens slow a solver down, and making an island seldom saves money ({ref}`ex-island`). So `otslib.solve` first tries without
-# them. If the answer has an island, it closes a line to join that island again. It adds the tokens, and solves once more, only
-# if closing the line raised the cost.
+# them. If the answer has an island, it closes a line to join that island again. If the cost stays the same, it is done.
+# Only if the cost rises does it add the tokens, and solve once more.
 #
 # ## A budget
 #
 # Each switching action wears a circuit breaker, and carries some risk. What if at most $J$ lines may open?
 #
-# Such a limit goes back to {cite:t}`fisher2008optimal`. We call $J$ the **{term}`budget`**. A line is open
-# when $1 - x_{nm} = 1$, so it takes one constraint:
+# Such a limit goes back to {cite:t}`fisher2008optimal`. We call $J$ the **{term}`budget`**. The term
+# $1 - x_{nm}$ is 1 for an open line, and 0 for a closed one. So its sum over the switchable lines $\mathcal{L}_S$ counts the open
+# lines, and one constraint is enough:
 #
 # $$
 # \sum_{(n,m) \in \mathcal{L}_S} (1 - x_{nm}) \le J \tag{B1}
 # $$
+#
+# With *no budget*, any number of lines may open.
 #
 # A budget also shrinks the big-Ms, because it takes many open lines to force a long detour. Suppose that
 # line 3 is open. With $J = 1$ nothing else can be open, so its shortest detour is sure to be closed. With $J = 2$
@@ -503,7 +512,7 @@ def budget_big_ms(budget):
 # A large network has too many sets $O$ to try, but {numref}`all-lines-detours` shows a short cut. The shortest detour round line 3
 # uses lines 7 and 8. Opening any other line leaves that detour as it is, so we had only those two lines to try. `otslib` works in
 # this way. It opens each line of the shortest detour in turn, and finds the new shortest detour. It then does the same with
-# that detour, until $J$ lines are open.
+# that detour, until $J$ lines are open. The longest of all the detours that it finds gives the big-M.
 #
 # The next cell checks that this gives the same big-Ms as ours, and the same cost. In an `Instance`, the budget is called
 # `max_open`.
@@ -526,8 +535,8 @@ for budget in (1, 2, 3):
 by_budget.round().astype(int).rename_axis("budget")
 
 # %% [markdown]
-# A larger budget lowers the cost, but needs larger big-Ms. The 118-bus network shows how much a small
-# budget gains over none.
+# A larger budget lowers the cost, but needs larger big-Ms. On the 118-bus network, a small budget still gives
+# far smaller big-Ms than no budget does.
 
 # %%
 for budget in (1, 2, 3, None):
@@ -540,8 +549,8 @@ for budget in (1, 2, 3, None):
 # (L2) beyond.
 #
 # Either way, these are only the first big-Ms, $\mathbf{M}^0$. The bounding problems BM and BL then tighten them as in
-# [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT in their name work without a tree.
-# Those with SP do not, since they take their big-Ms from shortest paths over fixed lines.
+# [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT (bound tightening) in their name
+# work without a tree. Those with SP do not, since they take their big-Ms from shortest paths over fixed lines.
 #
 # ## Finding a good topology
 #
@@ -598,14 +607,16 @@ priced = [otslib.dcopf(large, opened).cost for opened in runs.opened]
 assert np.allclose(priced, runs.cost)
 
 # %% [markdown]
-# A run that meets its time limit has no proof that its topology is the best. But its
-# {term}`lower bound` still says how much could be saved *at most*.
+# A run that meets its time limit has no proof that its topology is the best. But no topology can cost less than its
+# {term}`lower bound`, so the bound still says how much could be saved *at most*.
 #
 # One run has no budget and no fixed tree, so it may choose any topology that the others may. Its lower bound therefore holds for
 # them too. For each run we take the higher of the two bounds: that one, and its own.
 #
-# In the table, the first rows are the budgets, and the last four the trees. The column `saving` is what we found, and `at_most` is what the bound allows. Both are in percent of the
-# cost with all lines closed.
+# In the table, the first rows are the budgets: "at most 3" means $J = 3$. The last four rows are the trees. The column `opened`
+# counts the open lines, `saving` is what we found, and `at_most` is the largest saving that the bound allows. Both savings are in
+# percent of the cost with all lines closed. Even in an optimal run they can differ in the last digit, since the solver stops at a
+# tiny gap.
 
 # %%
 bound = runs.lower_bound.clip(lower=runs.lower_bound["no budget"])
@@ -616,7 +627,7 @@ savings = runs[["status"]].assign(
 )
 savings.round(1)
 
-# %% mystnb={"figure": {"caption": "Savings on the 118-bus network. A bar is the best topology found. Its whisker reaches what the lower bound still allows.", "name": "all-lines-2"}, "image": {"alt": "Horizontal bars of the saving for each budget and each fixed tree. Savings grow with the budget, and no tree reaches the saving with no budget. The middle budgets have long whiskers."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Savings on the 118-bus network. A bar is the best topology found. Its whisker reaches what the lower bound still allows.", "name": "all-lines-2"}, "image": {"alt": "Horizontal bars of the saving for each budget and each fixed tree. Savings grow with the budget, and no tree reaches the saving with no budget. The budget of five has a long whisker."}} tags=["hide-input"]
 has_tree = savings.index.str.contains("tree")
 figure, ax = plt.subplots(figsize=(6.4, 4.4))
 for label, part, style in (
@@ -684,7 +695,7 @@ that were worth opening.
 # islands, and shift the island without the reference bus until that line's {term}`pull` is zero. Now close it. It
 # carries nothing, so the dispatch and the cost stay as they were.
 #
-# The argument fails if a closed line is not allowed to carry nothing. That cannot happen in our model. But some data files also
+# The argument fails if a closed line must carry some flow. Our model never asks for that. But some data files also
 # limit the drop in angle along a closed line, say to between 1 and 5 degrees, and then its flow cannot be zero.
 
 # %% [markdown]
