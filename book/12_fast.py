@@ -57,7 +57,11 @@ long = study.shipped_study("long")  # the instances and runs of chapter 8
 #    is no, the best one is optimal. If the solver finds a much cheaper one, or takes too long, go back to step 1.
 #
 # Step 3 comes in two kinds. FAST begins with *plain* questions. If those make too little progress, it calls the instance
-# *hard*, and changes to *steered* questions. The chart shows the whole loop, and later sections explain both kinds.
+# *hard*, and changes to *steered* questions. Later sections explain both kinds.
+#
+# The chart shows the whole loop. A plain question is *finished* if the solver runs to its end, and *paused* if FAST stops it early.
+# A steered question asks for a topology under some cost, its *target*, and the last target is just below the best cost. The arrow
+# down the middle is a short cut: sometimes step 2 alone shows that no cheaper topology is left.
 
 # %% mystnb={"figure": {"caption": "FAST as a flow chart. Every way back to step 1 carries the cheapest topology so far, which becomes the new cap.", "name": "fast-flow"}, "image": {"alt": "A flow chart. The greedy topology leads to step 1, search, and then to step 2, tighten. Step 3 is a plain question at first, and a steered question on a hard instance. A paused plain question and a steered question answered yes lead back to step 1. A finished plain question, a steered question answered no, or a tightening that leaves nothing under the cap lead to the end: the best topology is optimal."}} tags=["hide-input"]
 _, ax = plt.subplots(figsize=(6, 6))
@@ -175,13 +179,13 @@ After the first question, the best cost is {after.best:,.0f} \$/h, and the bound
 # Our Algorithm 1 takes zero instead ([](05_bounding_problem.ipynb)). That is safe, but it throws something away. Say that
 # under the cap, a closed line always carries from 20 to 50 MW forward. Its largest forward flow is 50 MW, and its
 # largest *backward* flow is −20 MW. Algorithm 1 rounds the second up to zero, and so allows any flow from 0 to 50 MW. FAST keeps
-# $F_{mn} = -20$. Then (1f) reads
+# $F_{mn} = -20$. Then (1f), which is $-x_{nm} F_{mn} \le f_{nm} \le x_{nm} F_{nm}$, reads
 #
 # $$
 # 20\, x_{nm} \le f_{nm} \le 50\, x_{nm}
 # $$
 #
-# The {term}`range` of this line's flow no longer holds zero. A negative big-M does the same in (2), for the pull on an open line.
+# The {term}`range` of this line's flow no longer includes zero. A negative big-M does the same in (2), for the pull on an open line.
 # The model needs no change, and the optimum still survives, since the proof of {prf:ref}`prop-cap` never used the sign of a bound.
 #
 # FAST also makes more of an *infeasible* bounding problem. If BM is infeasible, the line cannot be open under the cap. FAST then
@@ -189,7 +193,9 @@ After the first question, the best cost is {after.best:,.0f} \$/h, and the bound
 # the line, and the solver has one switch less to branch on. In the same way, if BL is infeasible, an empty range of flows forces
 # the line open ({ref}`ex-empty-range`).
 #
-# Here are the bounds of the run above after its first tightening, beside those of the paper's best method.
+# Here are the bounds of the run above after its first tightening, beside those of the paper's best method, BT-RC-H(4)
+# ([](07_algorithm.ipynb)). Each switchable line has two ranges: one of flows when it is closed, and one of pulls when it is open.
+# The last two rows of the table count both kinds. The picture after it shows only the ranges of pulls.
 
 
 # %%
@@ -219,7 +225,7 @@ assert ours.cost_cap <= paper.cost_cap
 assert ours.delta_m < paper.delta_m
 pd.DataFrame(both).round().astype(int)
 
-# %% mystnb={"figure": {"caption": "The range of each switchable line's pull when open, on one instance of the 118-bus network, in percent of its shortest-path big-M. A cross marks a line that FAST has shown cannot open.", "name": "fast-1"}, "image": {"alt": "One vertical bar per switchable line. The bars of BT-RC-H(4) all touch zero. Many of FAST's are shorter, and some lie wholly on one side of zero."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "The range of each switchable line's pull when open, on one instance of the 118-bus network, in percent of its shortest-path big-M. The lines are sorted by the width of their range under BT-RC-H(4). A dot is a range too short for a bar. A cross marks a line that FAST has shown cannot open.", "name": "fast-1"}, "image": {"alt": "One vertical bar per switchable line. The bars of BT-RC-H(4) all touch zero. Many of FAST's are shorter, and some lie wholly on one side of zero."}} tags=["hide-input"]
 first = otslib.shortest_path_bounds(instance).big_m.forward
 order = paper.bounds.big_m.sum(axis=1).div(first).sort_values().index
 place = np.arange(len(order))
@@ -267,13 +273,15 @@ plt.show()
 # what the second sum does. It puts a **{term}`charge`** of $w_{nm}$ on each line that is closed.
 #
 # Why does that help? Many switches have no effect on the relaxation's cost. The relaxation leaves such a switch anywhere between 0
-# and 1, and the solver may branch on it. That doubles a part of the tree, and raises no bound. With a charge, however small, one end
-# is cheaper than the other. The switch goes there by itself, unless a constraint holds it back.
+# and 1, and the solver may branch on it. That gives branch and bound two problems to solve in place of one, and raises no
+# lower bound. With a charge, however small, one end is cheaper than the other.
+# The switch goes there by itself, unless a constraint holds it back.
 #
 # ### Plain questions, for easy instances
 #
 # In a plain question every line has the same charge, which is tiny and negative: a {term}`reward` for being closed. The objective is then
 # almost the cost. So the solver need not stop at its first yes. It goes on to ever cheaper topologies, as it would in the paper's MILP.
+# If it finishes, it has either answered no, or found the topology of least objective.
 #
 # But it minimises the cost *minus the rewards*. Could that make it pick the wrong topology? Take $C$ = 10,000 \$/h, so that the gap we
 # accept is 1 \$/h, or 100 cents. The solver's answer can be too expensive for two reasons:
@@ -288,13 +296,15 @@ plt.show()
 #
 # FAST does not always wait for that. It **pauses** the solver, and goes back to step 1, in two cases.
 #
-# - The solver has found a topology that is at least 0.1% cheaper. So much better a cap is worth a **restart**, although the solver's tree is
-#   lost. Good topologies tend to come in quick succession, so FAST first lets the solver reach 1,000 {term}`nodes <node>`.
+# - The solver has found a topology that is at least 0.1% cheaper. That gives a much better cap, which is worth a **restart**: FAST
+#   throws away the solver's branch-and-bound tree, and later asks a new question with tighter bounds. Good topologies tend to come in
+#   quick succession, so FAST does not pause before that tree has 1,000 {term}`nodes <node>`.
 # - The solver has reached 8,000 nodes. If it has not gained 0.1% by then, plain questions are not getting anywhere. The instance
 #   counts as **hard**, and the rest of the run is the **hard stage**.
 #
-# A paused question is not wasted. Branch and bound has a lower bound on its objective at every moment. FAST subtracts the most that the
-# charges could add to that objective, and has a lower bound on the cost. So the bound can rise at a pause, as it does in {numref}`fast-trace`.
+# A paused question is not wasted. Branch and bound has a lower bound on its objective at every moment. Here the objective is the cost
+# minus the rewards, so the cost is never below it. A lower bound on the objective is therefore a lower bound on the cost too. That is
+# why the bound can rise at a pause, as it does in {numref}`fast-trace`.
 #
 # ### Steered questions, for hard instances
 #
@@ -372,13 +382,14 @@ print(f"So {best.cost:,.0f} $/h is optimal.")
 # - steps 1 and 2 end with no feasible topology, so that there is no cost to beat;
 # - the gap that you ask for is so small that the solver cannot tell the target from the best cost;
 # - the solver offers the same topology twice. FAST checks each offer by a DC-OPF, and refuses one that looked cheap only because flow
-#   leaked through a big-M ([](03_big_m.ipynb)), or that has an {term}`island`. It would get that offer again and again.
+#   leaked through a big-M ([](03_big_m.ipynb)), or that has an {term}`island`. That topology is still feasible in the MILP, so
+#   asking again would only bring the same offer.
 #
 # ## FAST's constants
 #
-# Here are the numbers that guide the three steps. They were chosen by trials on 118-bus instances from the seed 1, not on those of the case study.
-# An instance with no fixed spanning
-# tree, as in [](11_all_lines.ipynb), counts as hard from its first question on.
+# Here are the numbers that guide the three steps. They were chosen by trials on 118-bus instances drawn with the random seed 1,
+# not on those of the case study. In the table, "at first" means in a run's first search, and "Both" means steps 1 and 2. An instance
+# with no fixed spanning tree, as in [](11_all_lines.ipynb), counts as hard from its first question on.
 #
 # | Step | Constant | Usually | In the hard stage |
 # |---|---|---|---|
@@ -400,9 +411,13 @@ print(f"So {best.cost:,.0f} $/h is optimal.")
 # | | ask halfway while the gap is above | – | 0.5% |
 # | | hand over if $\gamma$ is below about | 0.001% | 0.001% |
 #
-# FAST also changes some of HiGHS's settings. It switches off HiGHS's own heuristics, since step 1 does their work. And in a plain
-# question it allows {term}`cuts <cut>` at the root only, which makes every other node quicker. If HiGHS's {term}`presolve` alone answers no, FAST asks
-# again with presolve off, because a wrong no would be a wrong proof.
+# FAST also changes some of HiGHS's settings.
+#
+# - It switches off HiGHS's own heuristics, which look for good solutions. Step 1 does their work.
+# - HiGHS adds {term}`cuts <cut>`, extra inequalities that raise the relaxation. In a plain question FAST allows them only at the
+#   root, the first node. That makes every other node quicker.
+# - HiGHS begins with a {term}`presolve`, which simplifies the model. If that alone answers no, FAST asks again with presolve off,
+#   because a wrong no would be a wrong proof.
 #
 # ## Does it pay?
 #
@@ -489,7 +504,7 @@ tightening alone take {long.by_method("time_bounds").FAST.median():.0f} s in the
 # | hard stage | does not pause at node 8,000, so it asks plain questions only |
 # | steering | puts no charges in the questions on a hard instance |
 # | bisection | never asks halfway, and always about $\tau$ |
-# | questions | solves the paper's MILP in step 3, with its own bounds |
+# | questions | solves the paper's MILP in step 3, with the bounds from step 2 |
 #
 # The next table has a row for each of these versions, and compares it with the whole of FAST.
 #
@@ -535,12 +550,14 @@ The reward's effect is small, so its row needed more instances than the others.
 """)
 
 # %% [markdown]
-# Three ingredients clearly save both time and work: the tightening, the search and the questions. (The version without questions was
-# timed at another hour than the rest, so its work is the better guide. It also leaves one run fewer unsolved.) The reward and the restart
-# save work, but too little to show in the time.
+# Three ingredients clearly save both time and work: the tightening, the search and the questions. The reward and the restart save
+# work, but too little to show in the time.
+#
+# Read the row of the questions with care. That version was timed at another hour than the rest, so its work is a better guide than
+# its time. And although it is slower on average, it leaves one run fewer unsolved than the whole of FAST does.
 #
 # The hard stage, the steering and the bisection act on hard instances only, and those mostly ran out of time above. So we take the
-# instances that none of these three versions solved, nor the whole of FAST, and give them 600 s. Each entry of the next table is the time that
+# instances on which the whole of FAST and all three of these versions ran out of time, and give them 600 s. Each entry of the next table is the time that
 # the proof took or, if there was none, the gap that was left.
 
 # %% tags=["hide-input"]
@@ -583,8 +600,8 @@ more reliable rather than faster.
 #   from the optimum in many switches, since the neighbourhood search cannot get from one to the other.
 # - A no proves only that nothing costs less than the target, so the target becomes the lower bound. FAST therefore reports a gap near the one that you
 #   asked for, even if its topology is exactly optimal.
-# - SCIP and Gurobi get the search and the bounds, but not the questions.
-# - Its bounding problems relax every switch. [](13_own_method.ipynb) keeps a few binary.
+# - With another solver than HiGHS, such as SCIP or Gurobi, FAST searches and tightens, but asks no questions.
+# - FAST's bounding problems relax every switch. [](13_own_method.ipynb) keeps a few binary.
 #
 # ## What to remember
 #
