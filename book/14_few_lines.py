@@ -62,8 +62,9 @@ all_closed = otslib.dcopf(small)
 # $$
 #
 # $H$ has a row for each line and a column for each bus. Its entries are called
-# **{term}`distribution factors <distribution factor>`**. As in that chapter, bus 1 keeps the angle 0, so we leave it out when
-# we invert $L$.
+# **{term}`distribution factors <distribution factor>`**. Putting the first step into the second gives $H = B A L^{-1}$. As in that
+# chapter, bus 1 keeps the angle 0, so we leave its row and column out when we invert $L$. Its column of $H$ is then zero: bus 1
+# takes out whatever the other buses put in.
 
 # %%
 A = pd.DataFrame(0.0, lines.index, buses.index)
@@ -91,15 +92,17 @@ backward.
 #
 # Leave the line closed. Instead, put in some extra power $z$ at its start, and take the same amount out at its end. This
 # *transfer* spreads over the whole grid. Write $\Phi_{lk}$ for the share of it that line $l$ carries. By (D1), that is the
-# entry of $H$ for the start, less the entry for the end. For all lines at once,
+# entry in row $l$ of $H$ for the start bus, less the entry for the end bus. Row $k$ of $A$ has a $+1$ at that start and a $-1$ at
+# that end, so multiplying by it takes just this difference. For all lines at once,
 #
 # $$
 # \Phi = H A^\top. \tag{D2}
 # $$
 #
 # Line $k$ itself now carries its old flow $f_k$, and its own share $\Phi_{kk}\, z$ of the transfer. Choose $z$ so that this adds
-# up to exactly $z$. Then all that the line carries is put in at one end of it and taken out at the other. It exchanges nothing
-# with the rest of the grid, which therefore behaves just as if the line were open:
+# up to exactly $z$. Then the extra $z$ that we put in at the start all leaves along line $k$, and we take it out again at the end.
+# The line takes no power from the rest of the grid, and gives it none. So the rest behaves just as if the line were open. The
+# $z$ that does this is given by
 #
 # $$
 # f_k + \Phi_{kk}\, z = z, \qquad \text{so} \qquad z = \frac{f_k}{1 - \Phi_{kk}}.
@@ -136,14 +139,22 @@ plt.show()
 # %% [markdown]
 # A plan opens a set $O$ of lines. Each of them gets a transfer of its own, and each transfer also flows through the other lines of
 # the plan. So the one equation for $z$ becomes a small linear system, with one equation for each line in $O$. Write
-# $\Phi_{:,O}$ for the plan's columns of $\Phi$, and $\Phi_{O,O}$ for the square part that also has only the plan's rows. Then the
-# flows become
+# $\Phi_{:,O}$ for the plan's columns of $\Phi$, and $\Phi_{O,O}$ for the square part that also has only the plan's rows. Write
+# $\mathbf{f}_O$ for the old flows on the plan's lines, and $\mathbf{z}$ for their transfers. As before, each of these lines must
+# carry exactly its own transfer:
+#
+# $$
+# \mathbf{f}_O + \Phi_{O,O}\, \mathbf{z} = \mathbf{z}, \qquad \text{so} \qquad \mathbf{z} = (I - \Phi_{O,O})^{-1}\, \mathbf{f}_O,
+# $$
+#
+# where $I$ is the identity matrix. The transfers add $\Phi_{:,O}\, \mathbf{z}$ to the old flows. So the flows on the lines that stay
+# closed become
 #
 # $$
 # \mathbf{f} + \Phi_{:,O}\, (I - \Phi_{O,O})^{-1}\, \mathbf{f}_O. \tag{D3}
 # $$
 #
-# The system has no single solution if the plan splits the grid. To see why, think of a {term}`bridge`. All of a transfer between
+# The matrix $I - \Phi_{O,O}$ has no inverse if the plan splits the grid. To see why, think of a {term}`bridge`. All of a transfer between
 # its ends must go over the bridge itself, so $\Phi_{kk} = 1$, and we would divide by zero.
 #
 # Each column of $H$ is a set of flows too. So (D3) turns the $H$ of the closed grid into the $H$ of any plan.
@@ -200,7 +211,7 @@ def add_limits(model, h, limit, name):
 
 # %% [markdown]
 # Besides its cost, a solved LP tells us what each limit is worth: how much the cost would fall if the line could carry one more
-# megawatt. That is the limit's {term}`dual`, and we will use it as a **{term}`toll`** $\mu_l$ on the line's flow. The toll is
+# megawatt. Up to its sign, that is the limit's {term}`dual`. We will use it as a **{term}`toll`** $\mu_l$ on the line's flow. The toll is
 # positive if the line is full in the forward direction, negative if it is full backward, and zero if it has room.
 
 
@@ -229,7 +240,9 @@ tolls.round().to_frame("toll ($/MWh)").T + 0
 # \min_{\mathbf{p}} \quad \sum_n c_n\, p_n + \sum_{l \notin O} \bigl(\mu_l f_l - |\mu_l|\, F_l\bigr) \tag{D4}
 # $$
 #
-# The outputs must still be within their limits, and add up to the demand.
+# Here $f_l$ is the flow that the outputs cause with the plan's lines open. For a positive toll, a line's term is
+# $\mu_l\, (f_l - F_l)$: the toll times the forward flow above the rating. For a negative toll it is $|\mu_l|\, (-f_l - F_l)$, which
+# is the same for the backward flow. The outputs must still be within their limits, and add up to the demand.
 #
 # ```{prf:proposition}
 # :label: prop-tolls
@@ -243,8 +256,11 @@ tolls.round().to_frame("toll ($/MWh)").T + 0
 # be lower still.
 # ```
 #
-# This is known as *Lagrangian relaxation*, and the tolls as *multipliers*. What makes it useful is that (D4) needs no solver. The
-# flows are linear in the outputs, so the tolls only add something to each generator's price. With no ratings to keep, the best
+# This is known as *Lagrangian relaxation*, and the tolls as *multipliers*. What makes it useful is that (D4) needs no solver.
+#
+# To see why, put (D1) into (D4), with the plan's $H$. One more megawatt from bus $n$ adds $H_{ln}$ to the flow on each line $l$, and
+# so pays $\sum_l \mu_l H_{ln}$ in tolls. It is as if the generator's price were $c_n + \sum_l \mu_l H_{ln}$. The other terms of (D4)
+# come from the demands and the ratings, and are the same for every dispatch. With no ratings to keep, the best
 # dispatch is then plain: run the cheapest generator in full, then the next, until the demand is met. That is called the
 # **{term}`merit order`**.
 
@@ -266,8 +282,9 @@ def lower_bound(plan, tolls):  # (D4)
 
 
 # %% [markdown]
-# For the plan that the tolls came from, the bound is the cost itself. For other plans it is lower, and it can be far too low. So
-# we compare two sets of tolls: those with all lines closed, and those with line 5 open.
+# For the plan that the tolls came from, the bound is the cost itself. That is the *strong duality* of linear programming, and the
+# next cell checks it. For other plans the bound can be far below the cost, and how far depends on the tolls.
+# So we compare two sets of tolls: those with all lines closed, and those with line 5 open.
 
 # %%
 assert np.isclose(lower_bound((), tolls), all_closed.cost)
@@ -305,7 +322,8 @@ Once we have solved these two LPs, we know a plan that costs {true_cost[5]:,.0f}
 #
 # That suggests a method. Keep a list of the plans that are still in the running, each with the highest bound that it has got so far.
 #
-# 1. Solve the plan with the lowest bound, since it is the most promising.
+# 1. Solve the plan with the lowest bound, since it is the most promising. At the start no plan has a bound, and we
+#    take the one that opens nothing.
 # 2. Use its tolls to raise the bounds of all the others.
 # 3. Drop each plan whose bound has reached the best cost so far. Go back to step 1, until no plan is left.
 #
@@ -327,7 +345,8 @@ def sieve(plans):
 
 
 # %% [markdown]
-# Every bus of this network has at least three lines, and no pair of lines splits it. So we can hand over all the plans.
+# (D3) fails for a plan that splits the grid, so such plans must be left off the list. Here there are none, since it takes at least
+# three open lines to split this network.
 
 # %%
 plans = [plan for size in (0, 1, 2) for plan in combinations(lines.index, size)]
@@ -354,10 +373,12 @@ assert np.isclose(result.cost, costs[best])
 print(result)
 
 # %% [markdown]
-# A plan is listed only if it is cheaper than every part of itself. Otherwise the list would fill up with copies of one good plan,
-# each with a needless line added.
+# The rows "up to" give the best plan for each budget. The rows "plan 1" to "plan 4" are the best plan and its runners-up. A plan is
+# listed only if closing any of its lines again, one or several, would raise the cost. Otherwise the list would fill up with
+# copies of one good plan, each with a needless line added.
 #
-# Switching also moves the {term}`nodal prices <nodal price>`, and so decides who gains.
+# Switching also moves the {term}`nodal prices <nodal price>`, and so decides who gains. Where a price falls, the customers at
+# that bus pay less. Here are the prices in \$/MWh, with all lines closed ("before") and with the best plan ("after").
 
 # %%
 result.prices.round().T
@@ -371,8 +392,10 @@ result.prices.round().T
 # moments after a trip, the generators still make what they made before, and the flows must find new ways. So a trip is just one
 # more open line in (D3).
 #
-# We measure the harm by the **{term}`loading`** of a line: its flow divided by its rating. `trips` tries each line in turn, and
-# gives the worst loading that follows, before and after the switching.
+# We measure the harm by the **{term}`loading`** of a line: its flow divided by its rating. `trips` lets each line trip in turn, and
+# gives the worst loading that follows. It does so twice: "before" is the grid with all lines closed, and "after" is the grid with
+# the best plan's lines open. So both columns show loadings that follow a trip. The last column says whether the trip splits the
+# switched grid, and then no loading is given.
 
 # %%
 trips = result.trips()
@@ -391,9 +414,12 @@ left in the dark.
 # %% [markdown]
 # ## The price of security
 #
-# A grid that survives the trip of any one of its $N$ lines is said to have **{term}`N-1 security`**. A line takes minutes to
-# overheat, which gives the operator time to act. So we allow a loading of up to some factor $\rho$ after a trip, such as 1.25.
-# A plan and its dispatch are **secure** if no trip splits the grid, and if
+# A grid that survives the trip of any one line is said to have **{term}`N-1 security`**: of its $N$ lines, $N - 1$ are enough.
+# A line takes minutes to overheat, which gives the operator time to act.
+# So we allow a loading of up to some factor $\rho$ after a trip, such as 1.25.
+# From here on, "the factor" means $\rho$, and not a distribution factor.
+#
+# A plan $O$ and its dispatch are **secure** if no trip splits the grid, and if every line $l$ keeps this limit whichever line $k$ trips:
 #
 # $$
 # \bigl|\, \text{the flow on } l \text{ with } O \text{ and } k \text{ open} \,\bigr| \le \rho\, F_l
@@ -487,14 +513,22 @@ Of {1 + n + n * (n - 1) // 2:,} plans, SIEVE solved {cheapest.nodes}. The pictur
 that they leave.
 """)
 
-# %% mystnb={"figure": {"caption": "The best two lines to open in the 118-bus network. The darker a bus, the higher its nodal price after the switching.", "name": "few-lines-large"}, "image": {"alt": "The 118-bus network, with its buses shaded by price. The two opened lines are labelled, and lie close to the congested lines, where the price changes most."}}
+# %% mystnb={"figure": {"caption": "The best two lines to open in the 118-bus network. The darker a bus, the higher its nodal price after the switching.", "name": "few-lines-large"}, "image": {"alt": "The 118-bus network, with its buses shaded by price. The two opened lines are labelled, and lie close to the congested line, where the price changes most."}}
 plots.draw_network(cheapest, prices=True)
 plt.show()
 
 # %% [markdown]
-# None of these plans was asked to be secure. Compare the best one with all lines closed, with the cheapest topology of
-# [](11_all_lines.ipynb), which had no budget, and with the best plan that is secure at a factor of 1.6. The network has
-# bridges, and no plan can make it survive the trip of one of those. So `secure` leaves their trips out.
+# None of these plans was asked to be secure. How do they stand up to trips? We compare four topologies:
+#
+# - all lines closed;
+# - the best two lines, from above;
+# - the cheapest topology of [](11_all_lines.ipynb), which had no budget;
+# - the best plan of up to two lines that is secure at a factor of 1.6.
+#
+# The first three use their cheapest dispatch, with no thought of trips. That is why the last can cost more than all lines closed.
+#
+# This network has bridges, and no plan can make it survive the trip of one of those. So `secure` leaves their trips out, but the
+# table still counts them among the trips that split the grid. The worst loading is taken over the trips that do not.
 
 # %%
 compared = {
@@ -530,8 +564,8 @@ all lines closed. The secure plan adds no such trip, and keeps every loading wit
 """)
 
 # %% [markdown]
-# The same search proves the best line on public grids of 3,000 buses, and the best pair among a million. Our
-# [benchmark](reference/contributing.md#benchmarks) times it beside the MILP. To try it on a grid of your own, use the
+# SIEVE also finds the best line to open on public grids of 3,000 buses, and the best pair among a million, and proves them
+# optimal. Our [benchmark](reference/contributing.md#benchmarks) times it beside the MILP. To try it on a grid of your own, use the
 # [command line](reference/command_line.md#a-few-lines):
 #
 # ```console
