@@ -75,9 +75,12 @@ The runs take over a day, so they are stored with the book, and [](reference/rer
 #
 # ## How tight are the bounds?
 #
-# $\Delta^M$ says how wide a method leaves the big-M ranges, in percent of the shortest-path ones. $\Delta^L$ says the same of the capacities, in
-# percent of the ratings.
-# Both come from linear programs, whose optimal values are the same on any solver. So here we should come close to the paper.
+# $\Delta^M$ says how wide a method leaves the big-M ranges, in percent of the shortest-path ones. $\Delta^L$ says the
+# same of the capacities, in percent of the ratings. The SP-RC methods also have a $\Delta^M$ below 100%, since they
+# work out the shortest paths again from their reduced capacities.
+#
+# Both measures come from linear programs, whose optimal values are the same on any solver. So here we should come close
+# to the paper.
 
 # %%
 ranges = study.table(bounds)
@@ -109,14 +112,14 @@ big-M ranges and {best.delta_l:.0f}% of the capacities.
 # %% [markdown]
 # ## Table I: what the cap does
 #
-# Now for the times. The tables have the paper's columns, and in each our figure stands beside the paper's.
+# Now for the times. The tables have the paper's columns. Under each heading, our number stands beside the paper's.
 #
 # | Column | Meaning |
 # |---|---|
 # | T bnd | mean time for the *bounds*: finding the cap, and tightening |
 # | T ots | mean time for the MILP, the switching problem (*OTS*) itself. An unsolved run counts as if it ended at the limit |
 # | #U | the number of instances left unsolved at the limit |
-# | Max gap | the largest optimality gap among those unsolved instances |
+# | Max gap | the largest optimality gap among those unsolved instances, or a dash if there are none |
 #
 # `study.table` computes our table, and `study.paper_table` holds the paper's. The folded cell only sets them side by
 # side.
@@ -280,11 +283,14 @@ say which of them is faster. [](09_reproduction.ipynb) compares some pairs direc
 # | Fattahi | SP-OC | the shortest-path big-Ms of {cite:t}`fattahi2019bound` |
 # | Proposed | BT-RC-H(4) | the tightest bounds of Table II |
 #
-# HiGHS cannot take model (1), so NATIVE runs on {term}`SCIP`, with an {term}`indicator constraint` for each switch.
+# Model (1) is the switching problem of [](02_switching.ipynb), in which each switch multiplies a pull. HiGHS cannot
+# take that, so NATIVE runs on another solver, {term}`SCIP`. It gets an {term}`indicator constraint` for each switch:
+# "if the line is closed, its flow equals its pull".
 #
-# In Table III below, *Time* is T bnd and T ots together. Each run of SP-OC or BT-RC-H(4) that was unsolved above is redone with the
-# paper's full hour. NATIVE keeps our short limit. Most of its runs are stopped there and count as if they had ended, so its mean
-# time is far below what it would really need.
+# In Table III below, *Time* is T bnd and T ots together. Each run of SP-OC or BT-RC-H(4) that was unsolved above is
+# redone with the paper's full hour. The solved runs need no redoing, since a longer limit would not change them. NATIVE
+# keeps our short limit. Most of its runs are stopped there and count as if they had ended, so its mean time is far
+# below what it would really need.
 
 # %%
 native = f"NATIVE (our limit: {long.reached(['NATIVE']):.0f} s)"
@@ -324,17 +330,18 @@ plots.performance_curve(long)
 plt.show()
 
 # %% [markdown]
-# The curve also tells what a shorter time limit would have shown: cover everything to the right of that limit. A run that
-# needed longer would have been stopped, and counted at the limit. Say that an instance takes one method 200 s and the other 600 s.
-# Under a limit of 120 s both count as 120 s, and the difference is lost. So the shorter the limit, the nearer every ratio of times
-# comes to 1.
+# The curve also tells what a shorter time limit would have shown. Find that limit on the time axis, and cover the part
+# of the figure to its right. A run that needed longer would have been stopped, and counted at the limit. Say that an
+# instance takes one method 200 s and the other 600 s. Under a limit of 120 s both count as 120 s, and the difference is
+# lost. So the shorter the limit, the nearer every ratio of times comes to 1.
 #
-# At 120 s, the curve can count an instance as solved that Table II does not. Such a run missed the limit at first, and was quicker when
-# it was redone.
+# If you try this at 120 s, the curve may show a few more instances solved than Table II. The reason is that the curve
+# uses the redone runs. A run that just missed the limit the first time may have finished within it the second time.
 #
 # ## Check one run
 #
-# Do not take the stored runs on trust. Here is BT-RC-H(4)'s quickest, solved again as this page is built.
+# Do not take the stored runs on trust. Here we take the quickest run of BT-RC-H(4), and solve it again as this page is
+# built. The `assert` lines stop with an error unless its cost and its $\Delta^M$ match the stored ones.
 
 # %%
 runs = main.runs.query("method == 'BT-RC-H(4)' and status == 'optimal'")
@@ -348,8 +355,9 @@ print(f"instance {stored.instance}: {stored.cost:,.2f} $/h, confirmed")
 print(f"ΔM {live.delta_m:.0f}%, ΔL {live.delta_l:.0f}%")
 
 # %% [markdown]
-# The runs also check each other. On each instance, all methods that claim an optimum must report the same cost, to within the gap. And no
-# method's lower bound may exceed a cost that another method found. `study.conflicts` lists the runs that break these rules.
+# The runs also check each other. On each instance, all methods that claim an optimum must report the same cost, to
+# within the gap. And no method's lower bound may exceed a cost that another method found. `study.conflicts` lists the
+# runs that break these rules. We give it `long`, which holds the runs of all the methods in this chapter.
 
 # %%
 print(f"{len(study.conflicts(long))} conflicts in {len(long.runs)} runs")
