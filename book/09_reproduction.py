@@ -96,9 +96,11 @@ axes[0].invert_yaxis()
 plt.show()
 
 # %% [markdown]
-# Every difference lies within the band, so all these means count as reproduced. But some error bars stay well clear of zero: those of SP-RC-H(2) to (4) on
-# the left, and of BT-RC-N(1) on the right. The luck of our draw does not explain those differences. They may come from details that the paper leaves open, which
-# the end of this chapter lists.
+# Every difference lies within the band, so all these means count as reproduced. Several error bars do not reach zero. A
+# near miss means little: the bars show only the luck of our own draw, and the paper's rounding alone can add half a
+# point. But four stay well clear of zero: those of SP-RC-H(2) to (4) in the left panel, and of BT-RC-N(1) in the right
+# one. Our draw and the rounding do not explain those differences. They may come from details that the paper leaves
+# open, which the end of this chapter lists.
 #
 # The paper also claims that some methods give tighter bounds than others. Call the fall in $\Delta^M$ from one method to another
 # the *gain*. We measure it in **pairs**: on each instance we subtract one method's $\Delta^M$ from the other's, and then take the
@@ -146,15 +148,18 @@ assert (
 Markdown("\n".join([f"Over {len(delta_m)} instances:\n", *HEAD, *rows]))
 
 # %% [markdown]
-# One gain is larger than the paper's. That is the same difference as in the figure: our SP-RC ends a little looser than the paper's, and
-# our BT-RC a little tighter.
+# One gain is larger than the paper's. The left panel of the figure shows why. Our SP-RC-H(4) is a little looser than
+# the paper's, and our BT-RC-H(4) a little tighter. Each is within the band, but the gain is the distance between them,
+# so the two differences add up.
 #
 # ## Claims about time
 #
 # When has a speed-up been reproduced?
 #
-# We divide the slower method's mean time by the faster one's, as the paper does. (These are plain means, so the ratios differ from the SGM
-# speed-ups of the last chapter.) Each ratio gets a 95% {term}`confidence interval`, and we ask four questions in turn.
+# Each claim says that one method is faster than another. We divide the mean time of the method that should be slower by
+# that of the one that should be faster, as the paper does. A *gain* now means a ratio above 1. (These are plain means,
+# so the ratios differ from the SGM speed-ups of the last chapter.) Each ratio gets a 95% {term}`confidence interval`,
+# and we ask four questions in turn. The first "yes" gives the verdict.
 #
 # 1. Does the whole interval lie below 1? Then the method that should be faster is slower.
 # 2. Does it include 1? Then our runs show no gain.
@@ -254,8 +259,10 @@ can. Our runs have no such group. On the {theirs.unsolved["SP-OC"]} instances wh
 # for SP-OC what Algorithm 1 would do. If so, the speed-up should grow when we turn them off. We tried that on the study's first 20
 # instances, with a limit of 120 s.
 #
-# In the table, *speed-up* is the {term}`SGM <shifted geometric mean>` speed-up of BT-RC-H(4) over SP-OC, for the MILP alone. *Node cuts*
-# are the cuts that HiGHS adds below the root of its tree. Those at the root cannot be turned off.
+# In the table, *speed-up* is the {term}`SGM <shifted geometric mean>` speed-up of BT-RC-H(4) over SP-OC, for the MILP
+# alone. *Node cuts* are the cuts that HiGHS adds below the root of its tree. Those at the root cannot be turned off.
+# The last row turns off presolve, node cuts and heuristics together. Brackets hold the 95% interval. A hidden gain
+# would show as a row whose *whole* interval lies above the speed-up of the first row, in which nothing is turned off.
 
 # %% tags=["hide-input"]
 trials = study.solver_help_runs().set_index("instance")
@@ -295,9 +302,9 @@ so short a limit, though, this test could miss a modest effect.
 # We know *where* the difference lies: the paper's SP-OC gets stuck on some instances, and ours does not. We do not know *why*. We see
 # two possible causes, and the runs in this book neither confirm nor rule out either.
 #
-# - **The solver.** A solver has two jobs: to find the best topology, and to prove that none is cheaper. Tight bounds raise the
-#   {term}`lower bound`, which helps with the proof. A solver that spends most of its time on finding may gain little from them. So the paper's
-#   solver, Gurobi 9.1.2, may gain more than HiGHS does.
+# - **The solver.** A solver has two jobs: to find the best topology, and to prove that none is cheaper. Tight big-Ms
+#   and capacities raise the {term}`lower bound` on the cost, which helps with the proof. A solver that spends most of
+#   its time on finding may gain little from them. So the paper's solver, Gurobi 9.1.2, may gain more than HiGHS does.
 # - **The instances.** The paper does not say how it draws its spanning trees, and its trees may make harder problems than ours.
 #
 # No run on HiGHS can tell what Gurobi does. Running Gurobi on our instances would, but the free licence that comes with its Python
@@ -306,8 +313,9 @@ so short a limit, though, this test could miss a modest effect.
 #
 # ## The greedy heuristic
 #
-# The paper also reports how good the greedy topology is. Its *error* is how much more it costs than the best topology that any method found.
-# On an instance where no method proved an optimum, the true error may be larger.
+# The paper also reports how good the greedy topology is. Its *error* is how much more it costs than the best topology
+# that any method found. On an instance where no method proved an optimum, the true error may be larger. The mean error
+# counts as reproduced if the paper's lies within our interval, widened by half a point for the paper's rounding.
 
 # %% tags=["hide-input"]
 errors, claims = study.greedy_errors(main), study.paper_claims()
@@ -327,12 +335,14 @@ Markdown("\n".join([*HEAD, *rows]))
 #
 # ### 1 and 2. The network, and its transformers
 #
-# There are several versions of "the 118-bus network". The paper's is Blumsack's, and not the `case118` that comes with MATPOWER, a widely used program for
-# power flows.
+# There are several versions of "the 118-bus network". The paper uses the version by Blumsack, and not the `case118`
+# that comes with MATPOWER, a widely used program for power flows.
 #
-# Some of its lines are transformers, which join two levels of voltage. A transformer has a setting, its {term}`tap` ratio, by which its
-# susceptance is divided. Did the paper use these ratios? The first author's copy of the network lists them. But the authors also published
-# angles, and those meet the power balance only if the ratios are ignored. So we ignore them too. It makes little difference to the cost.
+# Some of its lines are transformers, which join two levels of voltage. A transformer has a setting, its {term}`tap`
+# ratio, by which its susceptance is divided. Did the paper use these ratios? The first author's copy of the network
+# lists them. But the authors also published bus angles for it. Angles and susceptances give the flows, and those flows
+# balance at each bus only if the ratios are ignored. So we ignore them too. It makes little difference to the cost.
+# Below, `taps` gives the ratio of each transformer by its line number.
 
 # %%
 network = otslib.load_network("ieee118")
@@ -352,8 +362,10 @@ print(
 # We did not find the paper's instances, and it does not say how its trees are drawn. We give each line a random
 # weight, and take the spanning tree of the least total weight.
 #
-# The choice of tree matters. Below we compare our first instance with one that has the same demand, but whose *strong* tree is made of the lines with the highest
-# ratings. For each we print the mean shortest-path big-M, and $\Delta^M$ after one iteration of BT-RC.
+# The choice of tree matters. Below we compare our first instance with one that has the same demand, but whose *strong*
+# tree is made of the lines with the highest ratings. For each we print the mean shortest-path big-M, written M⁰, and
+# $\Delta^M$ after one iteration of BT-RC. The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs
+# too.
 
 
 # %%
@@ -374,12 +386,14 @@ for name, case in (
 # %% [markdown]
 # ### 4. The naive cap
 #
-# The naive cap (9) is the highest cost at which the load can be served. It can be read in three ways.
+# The naive cap, the paper's problem (9), is the highest cost at which the load can be served. It picks the generators'
+# outputs $p$ that add up to the load and cost the most. It can be read in three ways.
 #
-# - As printed, it puts no limit on any output, not even $p \ge 0$. The most expensive generator could then make ever more, while the
-#   cheapest took that power back. The cap would be infinite.
+# - As printed, it puts no limit on any output, not even $p \ge 0$. The most expensive generator could then make ever
+#   more, while the cheapest took that power back as a negative output. The cap would be infinite.
 # - With $p \ge 0$ added, the most expensive generator serves the whole load.
-# - We also add each generator's limits.
+# - With each generator's limits added, the most expensive ones run at full output until the load is served. This is our
+#   reading.
 #
 # The three caps are very different. But none of them cuts off a feasible dispatch, so they give the same bounds.
 
@@ -398,8 +412,9 @@ for name, cap in (
 # BM is infeasible if the line cannot be open under the cap. Any big-M is then valid, and we take 0. The authors may instead have left
 # such a line's big-Ms as they were. How much would that change $\Delta^M$?
 #
-# Each row below is one instance under BT-RC-H(4). It counts the lines whose big-M range ends at 0. It then gives $\Delta^M$ as we compute it, and
-# as it would be if those lines were counted with their last range above 0.
+# Each row below is one instance under BT-RC-H(4). It counts the lines whose big-M range ends at 0. It then gives
+# $\Delta^M$ as we compute it. For the last column, each of those lines keeps the range that it had just before it fell
+# to 0. That raises $\Delta^M$, by up to a few points.
 
 
 # %%
@@ -427,15 +442,16 @@ pd.DataFrame(
 # %% [markdown]
 # ### 6. The order of the updates
 #
-# Does a new bound take effect at once, or only when all lines have had their turn? The paper's Algorithm 1 reads like the second, but its
-# Section IV describes the first. We follow Section IV. {ref}`ex-rounds` measures the difference, and {ref}`ex-order` explains why
-# SP-RC runs BL first.
+# Does a new bound take effect at once, or only when all lines have had their turn? The paper's listing of Algorithm 1
+# seems to wait for all lines, but the text of its Section IV uses each new bound at once. We follow Section IV.
+# {ref}`ex-rounds` measures the difference, and {ref}`ex-order` explains why SP-RC runs BL first.
 #
 # ### 7. When the grid is infeasible with all lines closed
 #
-# For some demands, no dispatch keeps within the ratings until a line is opened. The greedy search then starts from an infinite cost, and opens
-# the line that gives the cheapest feasible grid. If no single line gives one, we fall back on the
-# naive cap, and the result says so in its notes. How often does each case occur?
+# For some demands, no dispatch keeps within the ratings until a line is opened. The greedy search then starts from an
+# infinite cost, and opens the line that gives the cheapest feasible grid. If no single line gives one, we fall back on
+# the naive cap, and the result says so in its notes. How often does each case occur? We test the closed grid on the
+# first 20 instances, and count the fallbacks in all the stored runs of BT-RC-H(1).
 
 # %%
 sample = [otslib.dcopf(bounds.instance(k).network).status for k in range(20)]
@@ -534,8 +550,10 @@ print(f"unpaired: ± {1.96 * np.hypot(third.sem(), fourth.sem()):.1f} points")
 # :class: dropdown
 # ```
 #
-# Within this short limit, less than you might expect. Ten times larger big-Ms show no slowdown, and a hundred times larger ones a modest one.
-# The relaxation suggests why. On most of these instances, SP-OC's is already as low as with the largest big-Ms, so it cannot get any worse.
+# Within this short limit, less than you might expect. Ten times larger big-Ms show no slowdown, and a hundred times
+# larger ones a modest one. The relaxation suggests why. Larger big-Ms slow a solver by lowering the relaxation's cost.
+# But on most of these instances, the shortest-path big-Ms are already so loose that larger ones do not lower it any
+# further.
 
 # %%
 usual = groups.get_group(("SP-OC", "nothing", 1))
