@@ -54,11 +54,14 @@ os.chdir(scratch.name)
 #
 # Does switching pay on *your* grid?
 #
-# Most test networks come as MATPOWER `.m` files. This small one has what the paper's model lacks: a
-# transformer with a {term}`tap`, a {term}`phase shifter`, a line with no rating, a line out of service, and a quadratic
-# cost. A tap divides a line's susceptance, and a phase shifter adds a set angle to its drop in (1c). MATPOWER calls
-# a line a *branch*. A MILP cannot hold a quadratic cost, so `otslib` replaces the curve by a few straight lines that touch it
-# from below. It adds more of them until they match the curve closely at the dispatch that it finds.
+# Most test networks come as MATPOWER `.m` files. The folded cell below writes a small one, `mine.m`, which has what the
+# paper's model lacks: a transformer with a {term}`tap`, a {term}`phase shifter`, a line with no rating, a line out of
+# service, and a quadratic cost. A tap is a ratio by which the line's susceptance is divided. A phase shifter changes
+# the drop in angle along its line by a set amount, and so changes the flow. MATPOWER calls a line a *branch*.
+#
+# A quadratic cost has a term in the square of the generator's output. A MILP cannot hold that, so `otslib` replaces the
+# cost curve by a few tangents: straight lines that touch it from below. It adds more of them until they match the curve
+# closely at the dispatch that it finds.
 
 # %% tags=["hide-input"]
 case = """function mpc = mine
@@ -94,11 +97,11 @@ network = otslib.load_network("mine.m")
 network.lines[["from_bus", "to_bus", "reactance", "rating", "tap", "shift"]]
 
 # %% [markdown]
-# A line is known by its row in the file. Row 3 is out of service, so there is no line 3, and the rating of
-# 0 became "unlimited". [](reference/formats.md) lists every convention.
+# A line is known by its row in the file. Row 3 is out of service, so there is no line 3, and line 1 has the rating
+# `inf`, because a rating of 0 in the file means "unlimited". [](reference/formats.md) lists every convention.
 #
 # Now solve it. We have not said which lines may open, so `otslib` fixes a {term}`spanning tree` of the highest ratings,
-# and lets the other lines switch.
+# and lets the other lines switch. The *saving* is measured from the cost with all lines closed.
 
 # %%
 result = otslib.solve(network, time_limit=60)
@@ -127,9 +130,10 @@ plt.show()
 print(fill(result.notes[-1], 80))
 
 # %% [markdown]
-# How can it know, without trying the other lines? Opening a line frees it from {term}`Kirchhoff's voltage law`.
-# Drop that law on *every* line, and power may take any route within the ratings. No topology can do better than that.
-# We call this cost the **cost floor**, `result.cost_floor`. It takes one LP.
+# How can it know, without trying the other lines? Opening a line frees it from {term}`Kirchhoff's voltage law`. Drop
+# that law on *every* line, and power may take any route within the ratings. One LP finds the cheapest dispatch under
+# these looser rules. Whatever flows a topology allows, the LP allows too, so no topology can cost less. We call the
+# LP's cost the **cost floor**, `result.cost_floor`.
 #
 # Our cost is at the floor, so nothing could beat it. Had we let only line 5 switch, the status would still be `optimal`,
 # and only the floor would show that there may be more to gain. In such a case, let every line switch with `"all"`,
@@ -144,7 +148,8 @@ for switchable in ([5], "all"):
 # %% [markdown]
 # A floor need not be reached, since no topology may route the power so freely. But if the closed grid already costs no
 # more than the floor, switching cannot help. `otslib` then stops at once, and says why. Many stock MATPOWER cases end
-# this way, because their lines have no ratings.
+# this way, because their lines have no ratings. We get such a case by setting every rating to 0. (The note points to
+# PGLib-OPF, a public collection of test networks. Its "api" cases are the heavily loaded ones.)
 
 # %%
 unrated = replace(network, lines=network.lines.assign(rating=0))
@@ -154,7 +159,8 @@ print(fill(otslib.solve(unrated).notes[-1], 80))
 # ## Getting the topology back
 #
 # `write_switched` copies your file, and changes only the status of the opened lines. That is the eleventh number in a
-# row. It then reads the copy and solves it, and writes nothing unless the topology and the cost are the result's.
+# row. Before it saves the copy, it checks that the copy gives the same topology and cost as the result. If not, it
+# saves nothing.
 
 # %%
 result.write_switched("mine.m", "switched.m")
@@ -175,9 +181,9 @@ for old, new in zip(*rows, strict=True):
 #
 # ## From PyPSA, and back
 #
-# `otslib.solve` also takes a PyPSA network, a pandapower net or a PYPOWER dict as it is. Here is a triangle in PyPSA's
-# own units: kV, ohms and MW. A line's reactance is `x`, its resistance `r`, and its rating `s_nom`. Cheap wind in the
-# north feeds a city, and the direct line is weak.
+# `otslib.solve` also takes a PyPSA network as it is, or one from pandapower or PYPOWER, two other Python packages for
+# grids. Here is a triangle in PyPSA's own units: kV, ohms and MW. A line's reactance is `x`, its resistance `r`, and
+# its rating `s_nom`. Cheap wind in the north feeds a city, and the direct line is weak.
 
 # %%
 n = pypsa.Network()
@@ -213,11 +219,15 @@ assert abs(grids["switched"].objective - result.cost) < 0.01
 # Would the switched grid really work?
 #
 # Our model takes every voltage wave to be as tall as the grid was designed for, its *nominal* value, and lets no line
-# lose power. It also ignores **reactive
-# power**, the part that swings to and fro without doing work, such as the city's `q_set` above. Reactive power pulls
-# voltages down. It also takes up room on a line: with a flow $P$ and a reactive flow $Q$, the rating really limits
-# $\sqrt{P^2 + Q^2}$. An {term}`AC power flow` keeps all three effects. It chooses nothing: given
-# the outputs, it finds the voltages and flows, and one generator makes up the losses.
+# lose power. It also ignores **reactive power**, the part that swings to and fro without doing work, such as the city's
+# `q_set` above. Reactive power pulls voltages down. It also takes up room on a line: with a flow $P$ and a reactive
+# flow $Q$, the rating really limits $\sqrt{P^2 + Q^2}$. An {term}`AC power flow` keeps all three effects: changing
+# voltages, losses and reactive power. It chooses nothing: given the outputs, it finds the voltages and flows, and one
+# generator makes up the losses.
+#
+# Below we fix the outputs at the DC optimum, and run PyPSA's AC power flow, `pf`. In its results, `p0` and `q0` are the
+# $P$ and $Q$ that enter a line at one end. `p1` is the $P$ that enters at the other end, and is negative if power
+# leaves there. So `p0 + p1` is what the line loses.
 
 
 # %%
@@ -267,7 +277,8 @@ otslib.write_tables(instance, "mine")  # or "mine.xlsx"
 print(Path("mine/lines.csv").read_text())
 
 # %% [markdown]
-# A wrong cell is named, with its file, row and column.
+# Now we mistype the rating of line 2, with the letter O for a zero. The error names the file, the row and the column.
+# As in a spreadsheet, the headings count as row 1.
 
 # %%
 table = Path("mine/lines.csv")
@@ -293,7 +304,8 @@ triangle = otslib.Network(
 otslib.solve(otslib.Instance(triangle, switchable=[3])).dispatch.to_frame()
 
 # %% [markdown]
-# A network never changes. For a what-if, make another with `with_demand` or `dataclasses.replace`.
+# You cannot change a `Network` once it is made: `triangle.lines`, for example, gives you only a copy of its table. For
+# a what-if, make another network with `with_demand` or `dataclasses.replace`.
 
 # %%
 heat_wave = triangle.with_demand({3: 700})
@@ -302,8 +314,11 @@ print(*otslib.solve(heat_wave).notes)
 # %% [markdown]
 # ## What is refused
 #
-# `otslib` models a feature, notes that it left it out, or refuses the network. It never runs a case file, so it refuses one that
-# edits its own matrices, as some distribution cases do to convert their units.
+# With each feature of your network, `otslib` does one of three things. It models it, or it leaves it out and says so in
+# a note, or it refuses the network.
+#
+# A MATPOWER case is really a MATLAB program, and some cases end with code that changes their own tables, for example to
+# convert units. `otslib` reads the tables but never runs the code, so it refuses such a file.
 
 # %%
 Path("edited.m").write_text(case + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\n")
@@ -313,9 +328,10 @@ except otslib.InputError as error:
     print(error)
 
 # %% [markdown]
-# It also refuses non-convex costs and lines of zero reactance. For a PyPSA network or a pandapower net, one message lists
-# every cause, with the code that removes it. Here we let PyPSA choose whether the gas plant runs at all, and how large
-# the wind farm is. Neither choice is part of our model.
+# It also refuses lines of zero reactance, and non-convex costs, whose price per MWh falls somewhere as the output
+# grows. For a PyPSA network or a pandapower net, one message lists every cause, with the code that removes it. Here we
+# let PyPSA choose whether the gas plant runs at all, and how large the wind farm is. Neither choice is part of our
+# model.
 
 # %%
 plan = n.copy()
@@ -328,13 +344,14 @@ except otslib.InputError as error:
 
 # %% [markdown]
 # That code changes your network, so read it before you run it. Separate islands are modelled, and so are lines that
-# really carry direct current, whose flow can be chosen. The notes name whatever `otslib` mends or leaves out.
-# PSS/E, CGMES, UCTE and PowerModels files need [a converter](reference/formats.md#other-formats).
+# really carry direct current, whose flow can be chosen. The notes name whatever `otslib` mends or leaves out. Files in
+# other grid formats, such as PSS/E, CGMES, UCTE and PowerModels, need
+# [a converter](reference/formats.md#other-formats).
 #
 # ## Larger networks
 #
-# Even 118 buses can take minutes, or far longer. If you set a time limit, you get the best topology
-# found by then, which never costs more than all lines closed. Its {term}`optimality gap` says how much could still be saved.
+# Even 118 buses can take minutes, or far longer. If you set a time limit, you get the best topology found by then,
+# which never costs more than all lines closed. Its {term}`optimality gap` says how much more could be saved at most.
 #
 # The surest way to a proved optimum is to let fewer lines switch. The greedy search is a good guide to which. Here we take the
 # first eight lines that it opens.
@@ -354,8 +371,8 @@ That is optimal among the {2 ** len(promising)} topologies of those lines, and s
 # ## What to remember
 #
 # - `otslib.solve` takes your network as you have it, and `switched` or `write_switched` gives it back, checked.
-# - Read the status and the notes before the cost. A verdict holds for the switchable lines only.
-# - The cost floor says how much any switching could save.
+# - Read the status and the notes before the cost. The status holds for the switchable lines only.
+# - No switching can bring the cost below the cost floor.
 # - Check a topology with an AC power flow before you believe in it.
 #
 # ## Exercises
@@ -372,7 +389,8 @@ That is optimal among the {2 ** len(promising)} topologies of those lines, and s
 # :class: dropdown
 # ```
 #
-# The direct line carries two thirds of what the cheap generator sends, as in {ref}`ex-triangle`.
+# In the switched grid, the cheap generator serves the whole load, so it must do so in the closed grid too. There the
+# direct line carries two thirds of what that generator sends, as in {ref}`ex-triangle`.
 
 # %%
 needed = triangle.load.sum() * 2 / 3
@@ -389,7 +407,7 @@ print(f"{needed:.0f} MW gives {upgraded.cost:,.0f} $/h")
 # ```{exercise} Through the day
 # :label: ex-load-curve
 #
-# Scale the demand of `mine.m` from light to heavy. Is one topology best all day?
+# Scale the demand of `mine.m` from light to heavy. Does switching pay all day?
 # ```
 
 # %% [markdown]
