@@ -48,8 +48,9 @@ DIRECTIONS = ("forward", "backward")
 # BM lets every other switch take any value from 0 to 1 ([](05_bounding_problem.ipynb)). That makes it a quick LP. But it
 # also counts grids with half-closed lines, which do not exist, and so the big-M comes out larger than it need be.
 #
-# What if a few of the switches had to be 0 or 1? We pick them among the line's **neighbours**: the switchable lines that
-# share a bus with it. {cite:t}`pineda2025sweet` study this idea in depth, and ours is a small version of it.
+# What if a few of the switches had to be 0 or 1? We pick them among the line's **neighbours**: the switchable lines
+# that share a bus with it. Held to 0 or 1 in this way, they are *binary* neighbours. {cite:t}`pineda2025sweet` study
+# this idea in depth, and ours is a small version of it.
 #
 # We take only two neighbours, since each further one doubles the number of LPs. Two lines have four states: both open, both
 # closed, only the first open, or only the second. We hold them in one state at a time, and solve BM, with all other switches
@@ -134,8 +135,8 @@ cap. Its reach is minus infinity, so it never decides the maximum.
 # | `cuts(model, instance, bounds)` | adds constraints on the variables `closed`, `flow`, `angle` and `output` of the linopy model | the model of [](03_big_m.ipynb) |
 # | `start(instance)` | returns lines to open, as the solver's first solution | no first solution |
 #
-# Here is a whole method, if a foolish one. It makes every big-M twice as large as it need be. Both tables of `Bounds` are
-# pandas tables, with a row per line and the columns `forward` and `backward`.
+# Here is a whole method, if a foolish one. It makes every big-M twice as large as the shortest-path one. Both tables of
+# `Bounds` are pandas tables, with a row per line and the columns `forward` and `backward`.
 
 
 # %%
@@ -148,13 +149,14 @@ foolish = otslib.Method("DOUBLED", bounds=doubled)
 print(f"{otslib.solve(small, foolish).cost:,.0f} $/h")
 
 # %% [markdown]
-# The paper's methods are made of the same parts. Its best one is BT-RC-H(4): the greedy heuristic gives the cap, and four
-# iterations of Algorithm 1 tighten the big-Ms and the capacities. We keep its heuristic, and write new bounds in three steps.
+# The paper's methods are made of the same parts. Its best one is BT-RC-H(4): the greedy heuristic gives the cap, and
+# four iterations of Algorithm 1 tighten the big-Ms and the capacities. In the code we call it `paper`. We keep its
+# heuristic, and write new bounds in three steps.
 #
 # 1. Run the paper's four iterations, by calling `paper.bounds`, and start a `BoundingLP` from what they found.
-# 2. Go once more through the big-Ms, with binary neighbours. `set_bound` lowers a big-M, and never raises one. Every later
-#    LP sees the new value. We stop a big-M at zero, as Algorithm 1 does in this book. That also covers a line whose four
-#    states are all infeasible: it cannot open, so any big-M will do.
+# 2. Go once more through the big-Ms, with binary neighbours. `set_bound` lowers a big-M, and never raises one. Every
+#    later LP sees the new value. If the largest reach is negative, we take zero, as Algorithm 1 does in this book. That
+#    also covers a line whose four states are all infeasible: it cannot open, so any big-M will do.
 # 3. Return `lp.bounds`, the bounds as they then stand.
 #
 # Python's `replace` then makes a copy of the paper's method, with another name and these bounds.
@@ -193,8 +195,8 @@ check.valid
 # %% [markdown]
 # Are they also tighter? The "big-M range" above is the paper's ΔM: the mean size of the big-Ms, in percent of the
 # shortest-path ones. Our method goes through the big-Ms five times, and the paper's four. So a fair comparison needs a
-# **control**: a method that makes the fifth round too, but without our idea. {func}`~otslib.find_bounds` runs a method up to
-# its bounds.
+# **control**: a method that goes through them a fifth time too, but without our idea. That is BT-RC-H(5).
+# {func}`~otslib.find_bounds` runs a method up to its bounds.
 
 # %%
 plain, control = (otslib.find_bounds(small, f"BT-RC-H({k})") for k in (4, 5))
@@ -203,17 +205,18 @@ for found in (plain, control, result):
     print(f"{found.method}: ΔM {found.delta_m:.1f}%")
 
 # %% [markdown]
-# The binary neighbours do better than a fifth round, but not by much. The figure promised more, since it began from the
-# shortest-path big-Ms. After four iterations, little is left to gain.
+# The binary neighbours do better than a fifth iteration, but not by much. {numref}`own-method-1` promised more, since
+# it began from the shortest-path big-Ms. After four iterations, little is left to gain.
 #
 # ## A row in Table III
 #
 # Is the new method faster? To find out, run a **study**: several methods on the same instances, with every run stored in a
 # folder. Beside ours and BT-RC-H(4) we put the paper's baseline SP-OC, which tightens nothing.
 #
-# A **profile** is a ready-made plan for a study. That named `"quick"` draws instances of the 118-bus network with only 25
-# switchable lines, and five of them take about a minute. One worker means one run at a time, so that no run slows another.
-# The call returns a list with a study for each part of the profile, and this profile has one part.
+# A **profile** is a ready-made plan for a study. The profile `"quick"` draws instances of the 118-bus network with only
+# 25 switchable lines. Five such instances take about a minute. One worker means one run at a time, so that no run slows
+# another. A profile may plan several studies, so the call returns a list. This one plans a single study, and
+# `(runs,) =` takes it out of the list.
 
 # %%
 methods = ["SP-OC", "BT-RC-H(4)", mine]
@@ -243,8 +246,10 @@ print(f"times as fast, in work:    {in_work:.2f}")
 
 # %% [markdown]
 # To claim a gain, the whole of an interval has to lie above 1, and neither does. In work we cannot tell the two methods
-# apart. In seconds, on a quiet machine, ours is the slower. These reduced instances are so easy that the MILP takes little of
-# the time, and every extra LP only adds to it. That is also why SP-OC can win in seconds while it loses in work.
+# apart. In seconds, on a quiet machine, ours is the slower. These reduced instances are so easy that the MILP takes
+# little of the time, and every extra LP only adds to it. That is also why SP-OC can win in seconds while it loses in
+# work. Tightening saves the MILP most of its work, but here that is worth less time than the tightening takes, and work
+# does not count the tightening.
 #
 # So this study shows that the method runs, and that its optima agree with the others'. It cannot say whether the idea pays
 # on hard instances. For that, replace `"quick"` with `"paper"`, and drop the time limit, so that each run gets the paper's
@@ -262,14 +267,15 @@ print(f"times as fast, in work:    {in_work:.2f}")
 #
 # ### A study knows a method by its name alone
 #
-# If you change a method and keep its name, the study takes the old runs for the new method's, and does not redo them. So give
-# each version a name of its own. The reason is that a study's folder never stores your code. In return, anyone can open the
-# folder and make its tables, without running anything of yours.
+# A study's folder stores your method's name, but never its code. That lets anyone open the folder and make its tables,
+# without running anything of yours. But if you change a method and keep its name, the study cannot tell. It keeps the
+# old runs, and does not redo them. So give each version a name of its own.
 #
 # ### A side constraint can make the cap false
 #
-# A {term}`cut` helps the solver, but leaves the optimum as it is. A **side constraint** is a new rule, which
-# changes the problem: say, that the lines 5 and 6 must stay closed. It is tempting to add such a rule as if it were a cut.
+# A {term}`cut` helps the solver, but leaves the optimum as it is. A **side constraint** is a new rule, which changes
+# the problem: say, that the lines 5 and 6 must stay closed. It is tempting to add such a rule as if it were a cut. Here
+# that ends in an error, and we shall see why once we have the right answer.
 
 
 # %%
@@ -334,8 +340,9 @@ cheap as the heuristic's topology, and refuses to answer. In a model that you so
 # :class: dropdown
 # ```
 #
-# The optimum opens the lines 2 and 6, which are neighbours. That state was never tried, so the big-Ms need not allow it.
-# {numref}`own-method-1` shows the danger: the state with both neighbours closed has the smallest of the three reaches.
+# The optimum opens the lines 2 and 6, which are neighbours. But the big-Ms of each were found with the other one
+# closed, so they need not allow both to be open. {numref}`own-method-1` shows the danger: the state with both
+# neighbours closed has the smallest of the three reaches.
 
 
 # %%
