@@ -280,7 +280,7 @@ def across(node):
 
 
 boxes = [
-    (leaves[0], f"split {number}", "white")
+    (leaves[0], f"split no. {number}", "white")
     for number, leaves in enumerate(steps[:-1], start=1)
 ]
 boxes += [(node, "dropped", "0.88") for node in dropped]

@@ -192,6 +192,7 @@ print(f"δM of line 2 = {delta[2]:.0f}%, ΔM = {delta.mean():.0f}%")
 #
 # - **A maximum is negative.** Say that the largest forward pull is −20 MW. Then the open line is always pulled
 #   backward, by 20 MW or more. We take zero as its forward big-M. Zero is above the maximum, so it is valid too.
+#   The paper does not say what to do here, and zero is the cautious choice. [](12_fast.ipynb) keeps the negative value.
 # - **The problem is infeasible.** Then the demand cannot be served with this line open. Any big-M is
 #   valid for a line that never opens, and we take zero both ways.
 #

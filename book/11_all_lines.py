@@ -59,7 +59,7 @@ plt.show()
 with_tree = otslib.load_instance("five_bus")
 (gained,) = set(best.opened) & set(with_tree.fixed)
 Markdown(rf"""
-It opens line {gained}, which was fixed until now. That brings the cost down to {best.cost:,.0f} \$/h, below any
+Among the lines that it opens is line {gained}, which was fixed until now. That brings the cost down to {best.cost:,.0f} \$/h, below any
 topology of [](02_switching.ipynb).
 """)
 

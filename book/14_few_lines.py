@@ -485,8 +485,8 @@ loose, strict = by_factor[2], by_factor[1.2]
 assert loose.opened == (5,) and strict.opened and strict.closed_cost is None
 Markdown(rf"""
 Even a generous factor rules out the plan that cuts off bus 2 after a trip. The best that is left opens line 5, and costs
-{loose.cost - result.cost:,.0f} \$/h more. As the factor falls, the expensive generator near the load must run more, and at 1.2
-security costs {strict.cost - result.cost:,.0f} \$/h.
+{loose.cost - result.cost:,.0f} \$/h more. As the factor falls, the expensive generator near the load must run more. At 1.2,
+security adds {strict.cost - result.cost:,.0f} \$/h to the cost.
 
 Look at the left end. At 1.2, no dispatch is secure with all lines closed, and yet one is after switching. Opening a weak line
 can make a grid *safer*, since an open line cannot be overloaded. If we ask for still more, nothing helps, and `otslib` says why.

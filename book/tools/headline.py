@@ -32,11 +32,11 @@ def time_results() -> tuple[str, str]:
     return (
         f"**The speed-up is real, but much smaller here.** In the paper, the new method is on "
         f"average {claimed:.1f} times as fast as an older one, on the commercial solver Gurobi. On "
-        f"the open-source solver HiGHS we measure {ratio:.1f} times (95% interval {low:.1f} to "
-        f"{high:.1f}).",
-        f"**We know where the difference lies, but not why.** In the paper, the older method fails "
-        f"to solve {paper.unsolved[SLOW]} of the problems within an hour. Here it solves every "
-        f"one. The cause may be the solver, or how the problems are drawn.",
+        f"the open-source solver HiGHS we measure {ratio:.1f} times (with 95% confidence, "
+        f"{low:.1f} to {high:.1f}).",
+        f"**A few hard problems make the difference.** In the paper, the older method fails to "
+        f"solve {paper.unsolved[SLOW]} of the problems within an hour. Here it solves every one. "
+        f"We do not know why. The cause may be the solver, or how the problems are drawn.",
     )
 
 
@@ -44,8 +44,8 @@ def fast_result() -> str:
     gain = study.speed_up(study.shipped_study("long"), "FAST", BEST, geometric=False)
     return (
         f"**The idea goes further.** Our own method, FAST, also proves its answers optimal. On "
-        f"HiGHS it is on average {gain.value:.1f} times as fast as the paper's new method (95% "
-        f"interval {gain.low:.1f} to {gain.high:.1f})."
+        f"HiGHS it is on average {gain.value:.1f} times as fast as the paper's new method (with "
+        f"95% confidence, {gain.low:.1f} to {gain.high:.1f})."
     )
 
 

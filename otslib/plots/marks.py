@@ -12,9 +12,11 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import ListedColormap, Normalize
 
 from otslib.grid.network import Network
-from otslib.plots.style import BLUE, literal
+from otslib.plots.style import BLUE, INK, literal
 
 MOST_LABELLED = 40  # lines. More labels would hide the network.
+RING = 0.08  # of the drawing: how far a label stands from its line
+LABEL_SHAPE = (2, 1)  # wider than high
 LIGHT_TO_DARK = ListedColormap(colormaps["Purples"](np.linspace(0, 0.7)))  # numbers stay legible
 OUTLIERS = 0.02  # at either end. A few extreme prices would leave all others one colour.
 SMALLEST_MARKER = 16  # in which a colour shows
@@ -28,22 +30,31 @@ class Markers(NamedTuple):
 def label_opened(
     ax: Axes, network: Network, opened: Collection[int], paths: dict[int, np.ndarray]
 ) -> None:
-    """The labels point in turn to different sides, since opened lines are often neighbours."""
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": BLUE}
-    from_left = sorted(opened, key=lambda line: paths[line][1][0])
-    for place, line in enumerate(from_left if len(opened) <= MOST_LABELLED else ()):
+    taken = np.concatenate(list(paths.values()))
+    for line in opened if len(opened) <= MOST_LABELLED else ():
+        place = _free_place(paths[line][1], taken)
+        taken = np.vstack([taken, place])
         ax.annotate(
             literal(network.lines.name[line] or f"line {line}"),
             tuple(paths[line][1]),
-            (0, 24 * (-1) ** place),
-            textcoords="offset points",
+            tuple(place),
             ha="center",
             va="center",
             fontsize=8,
             bbox=box,
-            arrowprops={"arrowstyle": "-", "color": BLUE, "shrinkB": 0},
+            arrowprops={"arrowstyle": "-", "color": INK, "lw": 0.6, "shrinkB": 0},
             zorder=4,
         )
+
+
+def _free_place(near: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """Of the places on a ring round this point, the one with most room for a label."""
+    size = np.ptp(taken, axis=0) + 1e-9  # all buses may stand in one row
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    ring = near + RING * size * np.column_stack([np.cos(angles), np.sin(angles)])
+    room = np.abs((ring[:, None] - taken) / size / LABEL_SHAPE).max(axis=2).min(axis=1)
+    return ring[room.argmax()]
 
 
 def price_in_words(before: float, after: float) -> str:
