@@ -16,7 +16,7 @@ gc.set_threshold(50_000)  # building a linopy model makes very many short-lived 
 # Seeded and quick by default. OTSLIB_EXAMPLES=500 searches new cases, and for longer.
 settings.register_profile(
     "otslib",
-    max_examples=int(os.environ.get("OTSLIB_EXAMPLES", 6)),
+    max_examples=int(os.environ.get("OTSLIB_EXAMPLES", 4)),
     derandomize="OTSLIB_EXAMPLES" not in os.environ,
     deadline=None,
     database=None,

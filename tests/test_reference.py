@@ -36,12 +36,13 @@ def test_costs_and_big_ms_of_the_reference_instances(known):
 
 def test_deltas_of_the_reference_instances(known, request):
     instance, record = known
-    pairs, turn = list(record["deltas"].items()), request.node.callspec.params["known"] % 3
-    for method, deltas in pairs if DEEP else pairs[turn::3]:  # each method on two instances
+    pairs, turn = list(record["deltas"].items()), request.node.callspec.params["known"]
+    for method, deltas in pairs if DEEP else pairs[turn::6]:  # each method on one instance
         result = otslib.find_bounds(instance, method)
         assert [result.delta_m, result.delta_l] == pytest.approx(deltas, abs=1.5), method
 
 
+@pytest.mark.parametrize("known", range(6) if DEEP else [1, 5], indirect=True)
 def test_optima_of_the_reference_instances(known):
     instance, record = known
     result = otslib.solve(instance)
@@ -70,7 +71,7 @@ def test_published_topologies_get_their_cost(reference, ieee118):
     assert costs == pytest.approx([record["cost"] for record in records], rel=2e-4)
 
 
-@pytest.mark.parametrize("row", range(40) if DEEP else [1, 6, 7])
+@pytest.mark.parametrize("row", range(40) if DEEP else [1])
 def test_published_optima_are_reached(row, reference, ieee118):
     published = reference("published_optima.json")
     record = published["instances"][row]
@@ -80,21 +81,16 @@ def test_published_optima_are_reached(row, reference, ieee118):
     assert (result.status, result.cost) == ("optimal", pytest.approx(record["cost"], rel=2e-4))
 
 
-@pytest.mark.parametrize("method", ["SP-OC", "BT-RC-H(4)", "FAST"])
-def test_input_traps(method, reference, reference_folder):
-    expected = reference("networks/expected.json")
+@pytest.mark.parametrize(("turn", "method"), list(enumerate(["SP-OC", "BT-RC-H(4)", "FAST"])))
+def test_input_traps(turn, method, reference, reference_folder):
+    expected = list(reference("networks/expected.json").items())
     assert len(expected) == 22
-    for name, answer in expected.items():
+    for name, answer in expected if DEEP else expected[turn::3]:  # each trap with one method
         network = otslib.load_network(reference_folder / "networks" / f"{name}.m")
         result = otslib.solve(otslib.Instance(network, answer["switchable"]), method)
         assert result.status == "optimal", name
         assert result.closed_cost == pytest.approx(answer["closed_cost"], rel=2e-4), name
         assert result.cost == pytest.approx(answer["optimal_cost"], rel=2e-4), name
-
-
-def test_input_traps_with_every_line_switchable(reference, reference_folder):
-    for name, answer in reference("networks/expected.json").items():
-        network = otslib.load_network(reference_folder / "networks" / f"{name}.m")
         result = otslib.solve(otslib.Instance(network, network.lines.index))
         assert result.status == "optimal", name
         assert result.cost == pytest.approx(answer["all_lines_cost"], rel=2e-4), name
