@@ -34,6 +34,7 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    python_use_unqualified_type_names: true
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     exercise_style: solution_follow_exercise  # a plain title, which opens the solution

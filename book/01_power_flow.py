@@ -71,10 +71,10 @@ The loads add up to {network.load.sum():.0f} MW, and the generator at bus 1 coul
 # generation $p_n$ minus its demand $d_n$:
 #
 # $$
-# \begin{aligned}
+# \begin{align*}
 # & \sum_{m:(n,m)} f_{nm} - \sum_{m:(m,n)} f_{mn} \\
-# & \qquad = p_n - d_n
-# \end{aligned} \tag{1d}
+# & \qquad = p_n - d_n \tag{1d}
+# \end{align*}
 # $$
 #
 # The first sum is over the lines that start at $n$, and the second over those that end there. This is

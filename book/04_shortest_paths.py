@@ -70,8 +70,8 @@ network = instance.network
 # ```
 #
 # ```{prf:proof}
-# Along the path the angles in between cancel:
-# $\theta_n - \theta_m = \sum (\theta_i - \theta_j) = \sum f_{ij}/b_{ij}$, by (1c). By (1g) each term
+# Along the path the angles in between cancel, so $\theta_n - \theta_m$ is the sum of the steps
+# $\theta_i - \theta_j$. By (1c) each step is $f_{ij}/b_{ij}$, and by (1g) that
 # is at most $F_{ij}/b_{ij}$. Multiply by $b_{nm}$. The backward big-M follows in the same way, along the path from $m$ to $n$.
 # ```
 #

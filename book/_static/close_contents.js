@@ -1,5 +1,5 @@
 // On a narrow screen, Contents covers the page. It closes once the reader has chosen a heading.
 
 addEventListener("click", (event) => {
-  event.target.closest("dialog .bd-toc-nav a")?.closest("dialog").close();
+  event.target.closest("dialog.bd-toc a")?.closest("dialog").close();
 });

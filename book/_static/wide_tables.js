@@ -13,6 +13,7 @@ function markWide(table) {
 
 addEventListener("load", () => {
   const article = document.querySelector(".bd-article");
+  if (!article) return; // the page of search results has none
   const markAll = () => article.querySelectorAll("table").forEach(markWide);
   // The article also changes its size when a folded solution opens, or its maths is typeset.
   new ResizeObserver(() => requestAnimationFrame(markAll)).observe(article);
