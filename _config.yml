@@ -34,6 +34,7 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    smartquotes_action: qe  # no dashes, so that --flags stay as they are typed
     python_use_unqualified_type_names: true
     bibtex_default_style: plain
     bibtex_reference_style: author_year

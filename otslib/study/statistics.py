@@ -18,9 +18,9 @@ FEWEST_FOR_INTERVAL = 5  # instances; resampling fewer gives an interval that is
 class Estimate(NamedTuple):
     """A value and its 95 % interval, which is NaN for too few instances."""
 
-    value: float
-    low: float
-    high: float
+    value: float  #: What the instances give.
+    low: float  #: The interval's lower end.
+    high: float  #: Its upper end.
 
     def __format__(self, layout: str) -> str:
         """``f"{estimate:.1f}"`` gives ``1.5 (1.2 to 1.9)``."""
