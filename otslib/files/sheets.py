@@ -65,7 +65,9 @@ class Sheet:
                     cells[name].append(parse_cell(row.get(at), columns[name], mark))
                 except ValueError as error:
                     raise self.error(number, name, str(error)) from None
-        return pd.DataFrame(cells, index=pd.Index(list(body), dtype=int))
+        table = pd.DataFrame(cells, index=pd.Index(list(body), dtype=int))
+        # With no rows, pandas cannot tell the type of a column.
+        return table if body else table.astype({name: columns[name].kind for name in places})
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         return InputError(f"{self.source}, row {row}, column {column}: {problem}")

@@ -141,6 +141,20 @@ def test_a_later_format_is_refused(folder):
         otslib.load_network(folder)
 
 
+@pytest.mark.parametrize(
+    ("table", "headings"),
+    [
+        ("about", "key,value"),
+        ("links", "from_bus,to_bus,p_max,name"),
+        ("cost_points", "generator,power,cost"),
+    ],
+)
+def test_an_optional_table_may_hold_only_its_headings(tmp_path, table, headings):
+    otslib.write_tables(otslib.load_instance("five_bus"), tmp_path / "case")
+    (tmp_path / "case" / f"{table}.csv").write_text(f"{headings}\n")
+    assert otslib.dcopf(otslib.load_network(tmp_path / "case")).cost == pytest.approx(6600)
+
+
 def test_an_uncomputed_formula_is_not_an_empty_cell(tmp_path):
     otslib.write_tables(random_case(1, FEATURES).instance(), tmp_path / "case.xlsx")
     book = openpyxl.load_workbook(tmp_path / "case.xlsx")
