@@ -153,7 +153,7 @@ def beside_the_paper(runs, number):
     return pd.DataFrame(cells).fillna("–").rename_axis(None)
 
 
-# %%
+# %% tags=["from-column-5"]
 beside_the_paper(main, 1)
 
 # %% [markdown]
@@ -183,7 +183,7 @@ limit, tightening saves HiGHS little time, whichever cap it has.
 # %% [markdown]
 # ## Table II: what more iterations do
 
-# %%
+# %% tags=["from-column-5"]
 beside_the_paper(main, 2)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

@@ -23,7 +23,8 @@
 # - what each ingredient of FAST is worth, and where FAST still fails.
 #
 # FAST is our method, not the paper's. Like the paper's methods, it proves its answer optimal to within the
-# {term}`optimality gap` that you ask for, and uses one processor core. `otslib.solve` runs it unless you name another.
+# {term}`optimality gap` that you ask for, and uses one processor core. `otslib.solve` runs it by default, unless
+# only [a few lines](14_few_lines.ipynb) may open.
 
 # %%
 import logging

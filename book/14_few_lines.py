@@ -419,11 +419,11 @@ left in the dark.
 # So we allow a loading of up to some factor $\rho$ after a trip, such as 1.25.
 # From here on, "the factor" means $\rho$, and not a distribution factor.
 #
-# A plan $O$ and its dispatch are **secure** if no trip splits the grid, and if every line $l$ keeps this limit whichever line $k$ trips:
+# Take a plan $O$ and its dispatch, and write $f_l^{(k)}$ for the flow on line $l$ after line $k$ trips. They are **secure** if no
+# trip splits the grid, and if this limit holds for all closed lines $l$ and $k$:
 #
 # $$
-# \bigl|\, \text{the flow on } l \text{ with } O \text{ and } k \text{ open} \,\bigr| \le \rho\, F_l
-# \qquad \text{for all closed lines } l \text{ and } k. \tag{S1}
+# \bigl| f_l^{(k)} \bigr| \le \rho\, F_l \tag{S1}
 # $$
 #
 # We do not know which line will trip, so one dispatch must meet all these limits at once. They are linear in the outputs, just

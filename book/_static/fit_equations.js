@@ -4,7 +4,8 @@ const SMALLEST = 0.65; // any smaller is hard to read, so a wider equation scrol
 
 function fit(equation) {
   equation.style.fontSize = "";
-  const { clientWidth, scrollWidth } = equation.querySelector("mjx-container") ?? equation;
+  const { clientWidth } = equation;
+  const { scrollWidth } = equation.querySelector("mjx-container") ?? equation;
   if (scrollWidth > clientWidth) {
     equation.style.fontSize = `${Math.max(SMALLEST, (clientWidth - 4) / scrollWidth)}em`;
   }

@@ -7,8 +7,18 @@ function markWide(table) {
   if (!frame) return;
   const isWide = frame.scrollWidth > frame.clientWidth + 1;
   const names = table.querySelector("tbody tr > :first-child");
+  const wasWide = frame.classList.contains("scrolls");
   frame.classList.toggle("scrolls", isWide);
   frame.classList.toggle("pins", isWide && names?.offsetWidth < WIDEST_PINNED * frame.clientWidth);
+  if (isWide && !wasWide) scrollToDiscussed(table, frame);
+}
+
+// The cell tag from-column-5 says that the text discusses the fifth column of numbers, and the next.
+function scrollToDiscussed(table, frame) {
+  const number = frame.closest(".cell")?.className.match(/tag_from-column-(\d+)/)?.[1];
+  if (!number) return;
+  const { cells } = table.tBodies[0].rows[0];
+  frame.scrollLeft = cells[number].offsetLeft - cells[1].offsetLeft;
 }
 
 addEventListener("load", () => {

@@ -16,7 +16,7 @@ UNLISTED_HEADINGS = """() => [...document.querySelectorAll('article h2, .cell_ou
     })
     .map(heading => heading.textContent)"""
 CLIPPED_EQUATIONS = """() => [...document.querySelectorAll('div.math mjx-container')]
-    .filter(equation => equation.scrollWidth > equation.clientWidth + 1)
+    .filter(equation => equation.scrollWidth > equation.closest('div.math').clientWidth + 1)
     .map(equation => equation.textContent)"""
 UNMARKED_TABLES = """() => [...document.querySelectorAll('article table')]
     .filter(table => table.checkVisibility() && table.getBoundingClientRect().right > innerWidth)
@@ -114,6 +114,20 @@ def test_contents_leads_to_a_heading_and_a_solution_opens_by_its_title(page, add
     expect(solution).to_contain_class("toggle-hidden")
     solution.get_by_text("Solution").first.click()
     expect(solution).not_to_contain_class("toggle-hidden")
+
+
+def test_a_phone_shows_the_columns_that_the_case_study_discusses(window, address):
+    page = window("phone")
+    page.set_viewport_size({"width": 360, "height": 800})
+    page.goto(address + "book/08_case_study.html")
+    tables = page.locator(".tag_from-column-5 .scrolls table")
+    expect(tables).to_have_count(2)
+    for table in tables.all():
+        names = table.locator("tbody th").first.bounding_box()
+        first, last = (table.get_by_text(time).bounding_box() for time in ("T bnd", "T ots"))
+        assert names["x"] >= 0
+        assert names["x"] + names["width"] <= first["x"] + 2
+        assert last["x"] + last["width"] <= 360
 
 
 @pytest.mark.parametrize("name", ["book/04_shortest_paths.ipynb", "book/reference/map.md"])
