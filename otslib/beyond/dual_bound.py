@@ -106,7 +106,9 @@ class DualBound:
         prices, constant = prices[:, :-1], constant + prices[:, -1]
         bounds = least_cost(offers, prices) + constant
         low = ~(bounds > (VIOLATED if is_ray else enough))
-        bounds[low] = least_balanced_cost(offers, prices[low]) + constant[low]
+        # The merit order leaves out a DC line's losses, so its price is not always the better one.
+        balanced = least_balanced_cost(offers, prices[low]) + constant[low]
+        bounds[low] = np.fmax(bounds[low], balanced)
         return np.where(bounds > VIOLATED, np.inf, np.nan) if is_ray else bounds
 
     def _on_trips(

@@ -18,7 +18,18 @@ from otslib.clock import Clock
 from otslib.methods.sifting import run_sieve
 from tests.beyond.test_all_lines import every_line, tempting_island
 from tests.methods.test_against_enumeration import assert_matches
-from tests.support.cases import DEEP, FEATURES, Case, bus, cases, line, random_case, triangle, unit
+from tests.support.cases import (
+    DEEP,
+    FEATURES,
+    Case,
+    bus,
+    cases,
+    line,
+    link,
+    random_case,
+    triangle,
+    unit,
+)
 from tests.support.oracle import all_costs, is_connected, possible_trips, topology_cost
 
 factors = strategies.sampled_from([1.6, 1, 2.5, 1.25, 4])
@@ -42,6 +53,14 @@ def feeble_twins():
     """When line 1 trips, the other two carry 15 times their ratings."""
     lines = [line(1, 2, 0.1, 100), line(1, 2, 10, 2), line(1, 2, 5, 4)]
     return Case([bus(1), bus(2, 90)], [unit(1, 200, 10)], lines)
+
+
+def lossy_dc_line():
+    """What the DC line loses moves the clearing price, since the costs are quadratic."""
+    units = [unit(1, 300, 10, square=0.2), unit(3, 300, 50, square=0.2)]
+    lines = [line(*ends, 0.1, 300) for ends in ((1, 2), (2, 3), (1, 3), (1, 3))]
+    links = [link(1, 3, 40, 50, share=0.5, price=-100)]
+    return Case([bus(1), bus(2), bus(3, 200)], units, lines, links=links)
 
 
 def assert_ranked(result, costs, wanted):
@@ -126,6 +145,7 @@ def test_the_secure_plans_are_those_of_enumeration(case, max_open, secure, is_fr
 @given(case=cases, secure=strategies.none() | factors)
 @example(case=random_case(1, FEATURES), secure=None)
 @example(case=random_case(3, FEATURES), secure=2.5)
+@example(case=lossy_dc_line(), secure=None)
 def test_each_plans_multipliers_bound_all_plans_and_meet_its_own_cost(case, secure):
     network = case.network()
     bound = DualBound(otslib.Instance(network, "all", secure=secure), Clock())
