@@ -57,9 +57,10 @@ node_modules/installed: package.json package-lock.json
 	npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error
 	touch $@
 
-lab: setup  ## open the chapters in JupyterLab
+lab: setup  ## copy the chapters to my_notebooks, and open them in JupyterLab
 	$(INSTALL) --editable ".[lab]"
-	"$(BIN)/jupyter" lab book
+	"$(BIN)/python" book/tools/plain_notebooks.py
+	"$(BIN)/jupyter" lab my_notebooks
 
 notebooks: setup  ## store new outputs in the notebooks, and new figures in the README
 	"$(BIN)/python" book/tools/refresh.py

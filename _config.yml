@@ -2,7 +2,7 @@ title: Tight Big-Ms, step by step
 author: the otslib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, node_modules, .github, "*_cache", .hypothesis, book/assignments, handouts, submissions, data, otslib, tests, "book/*.py"]
+exclude_patterns: [.venv, node_modules, .github, "*_cache", .hypothesis, book/assignments, handouts, my_notebooks, submissions, data, otslib, tests, "book/*.py"]
 bibtex_bibfiles: [book/references.bib]
 
 # The one place for the repository's address. See "Publishing" in book/reference/contributing.md.

@@ -35,11 +35,13 @@
 # python3 -m venv .venv
 # source .venv/bin/activate
 # pip install -c constraints.txt ".[lab]"
-# jupyter lab book
+# python book/tools/plain_notebooks.py
+# jupyter lab my_notebooks
 # ```
 #
-# On Windows the first two lines are `py -m venv .venv` and `.venv\Scripts\activate`. This installs
-# linopy, its solvers, and `otslib`, the small library behind the book. No licence is needed. Each chapter
+# On Windows the first two lines are `py -m venv .venv` and `.venv\Scripts\activate`. The third installs
+# linopy, its solvers, and `otslib`, the small library behind the book. No licence is needed. The fourth copies
+# the chapters into the folder `my_notebooks`, where you may change them as you like. Each chapter
 # is a notebook that runs alone, from top to bottom. [](reference/rerunning.md) has other ways to install.
 
 # %%

@@ -7,6 +7,8 @@ from threading import Thread
 from urllib.parse import unquote, urldefrag, urlparse
 
 import pytest
+from bs4 import BeautifulSoup
+from plain_notebooks import CHAPTERS, numbers, plain_notebook
 from playwright.sync_api import expect
 
 UNLISTED_HEADINGS = """() => [...document.querySelectorAll('article h2, .cell_output .rubric')]
@@ -139,7 +141,19 @@ def test_the_download_button_saves_the_source_from_a_folder(window, site, name):
         page.click(".btn-download-source-button")
     assert download.value.suggested_filename == source.name
     assert download.value.path().read_text("utf-8") == source.read_text("utf-8")
+    assert "{exercise}" not in source.read_text("utf-8")
     assert page.url.endswith(".html")
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda chapter: chapter.stem)
+def test_a_plain_notebook_has_the_numbers_of_its_page(site, chapter):
+    page = BeautifulSoup((site / f"book/{chapter.stem}.html").read_text("utf-8"), "html.parser")
+    boxes = page.select("article figure[id], article .exercise, article .proof[id]")
+    shown = {box["id"]: box.select_one(".caption-number") for box in boxes}
+    shown = {label: number.text.strip() for label, number in shown.items() if number}
+    assert len(shown) >= 2
+    assert shown == {label: numbers()[label] for label in shown}
+    assert f"# {page.select_one('article h1').text.removesuffix('#')}" in plain_notebook(chapter)
 
 
 def test_the_api_page_links_to_the_source(site):
