@@ -19,6 +19,8 @@ if "google.colab" in __import__("sys").modules:
     import sys
 
     wanted = [
+        "distributed",
+        "filelock",
         "pypsa",
         "git+{address}",
     ]
