@@ -26,6 +26,12 @@ settings.register_profile(
 settings.load_profile("otslib")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest first, so that two workers end together, and neither waits for the site."""
+    longest = ("test_explorers.py", "test_reference.py", ".ipynb")
+    items.sort(key=lambda item: not item.path.name.endswith(longest))
+
+
 @pytest.fixture(scope="session")
 def ieee118():
     return otslib.load_network("ieee118")
