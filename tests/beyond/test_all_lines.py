@@ -13,7 +13,7 @@ from otslib.beyond.dispatcher import Dispatcher
 from otslib.beyond.neighbourhoods import THOROUGH, better_topologies
 from otslib.clock import Clock
 from otslib.grid.graph import buses_cut_off
-from tests.methods.test_against_enumeration import assert_matches
+from tests.methods.test_against_enumeration import assert_all_match
 from tests.support.cases import DEEP, FEATURES, Case, bus, cases, line, random_case, triangle, unit
 from tests.support.oracle import all_costs, is_connected, topology_cost
 
@@ -39,14 +39,6 @@ def weak_twins():
     """Each of lines 2 and 3 holds back line 1, so a budget of one binds."""
     lines = [line(1, 2, 0.1, 200), line(1, 2, 0.1, 40), line(1, 2, 0.1, 10)]
     return Case([bus(1), bus(2, 150)], [unit(1, 300, 10), unit(2, 300, 50)], lines, [2, 3])
-
-
-def assert_all_match(methods, case, max_open):
-    """The methods share one enumeration, and one network whose DC-OPF is built only once."""
-    instance = otslib.Instance(case.network(), case.switchable, max_open=max_open)
-    costs = all_costs(case, max_open)
-    for method in methods:
-        assert_matches(otslib.solve(instance, method), costs)
 
 
 @briefly

@@ -353,8 +353,8 @@ def large_topologies():
 
 
 @needs_solver
-def test_beat_solves_as_otslib_does(page, site):
-    reader, endings = Reader(page, site, "beat_the_solver"), set()
+def test_beat_solves_as_otslib_does(window, site):
+    reader, endings = Reader(window("phone"), site, "beat_the_solver"), set()
     for opened, result in large_topologies().items():
         reader.press("Reset")
         reader.switch(*opened)

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from math import inf
 
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, note
 
 import otslib
 from tests.support.cases import DEEP, FEATURES, cases, random_case, triangle
@@ -32,14 +32,22 @@ def assert_matches(result, costs):
     assert (result.closed_cost or inf) == pytest.approx(costs[()] or inf, abs=rounding)
 
 
-@pytest.mark.parametrize("method", METHODS)
+def assert_all_match(methods, case, max_open=None):
+    """The methods share one enumeration, and one network whose DC-OPF is built only once."""
+    instance = otslib.Instance(case.network(), case.switchable, max_open=max_open)
+    costs = all_costs(case, max_open)
+    for method in methods:
+        note(method)
+        assert_matches(otslib.solve(instance, method), costs)
+
+
 @given(case=cases)
 @example(case=triangle())  # the greedy cap equals the optimum
 @example(case=triangle(dear_capacity=10))  # infeasible with all lines closed
 @example(case=triangle(dear_capacity=10, demand=230))  # infeasible whatever is opened
 @example(case=random_case(1, FEATURES))
-def test_every_method_matches_enumeration(method, case):
-    assert_matches(otslib.solve(case.instance(), method), all_costs(case))
+def test_every_method_matches_enumeration(case):
+    assert_all_match(METHODS, case)
 
 
 def test_the_examples_are_the_corner_cases_that_they_claim_to_be():
