@@ -71,17 +71,22 @@ paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
 
 
 # %%
-def compare(column):
-    ours = bounds.by_method(column).dropna()
+def compare(runs, column):
+    ours = runs.by_method(column).dropna()[list(runs.plan)]
+    ours.columns = ours.columns.str.split().str[0]  # the paper's name alone
     return pd.DataFrame(
         {
-            "difference": ours.mean() - paper[column],
+            "difference": ours.mean() - paper[column][ours.columns],
             "interval": 1.96 * ours.sem(),
         }
-    ).loc[list(bounds.plan)]
+    )
 
 
-misses = {"ΔM": compare("delta_m"), "ΔL": compare("delta_l")}
+def misses_of(runs):
+    return {"ΔM": compare(runs, "delta_m"), "ΔL": compare(runs, "delta_l")}
+
+
+misses = misses_of(bounds)
 
 # %% mystnb={"figure": {"caption": "Our mean range minus the paper's, with 95% intervals. The band is 3 points either way.", "name": "reproduction-1"}, "image": {"alt": "Two plots with a row per method, each showing a difference with its error bar against a shaded band around zero."}} tags=["hide-input"]
 _, axes = plt.subplots(1, 2, sharex=True, sharey=True, figsize=(7, 4.4))
@@ -297,18 +302,65 @@ so short a limit, though, this test could miss a modest effect.
 """)
 
 # %% [markdown]
+# ### Are the paper's trees of another kind?
+#
+# Each instance has a random {term}`spanning tree`, whose lines always stay closed. The paper does not say how it draws
+# this tree, and another way of drawing it might give harder problems. Here are three ways.
+#
+# - **Random weights.** Give each line a random weight, and take the spanning tree of the least total weight. This is
+#   what the rest of this book does.
+# - **Uniform.** Draw the tree so that every spanning tree of the network is equally likely.
+# - **Depth-first.** Start at a random bus, and keep moving on to a random neighbour that you have not visited. Step back
+#   only when there is none. The lines that you walk along form a tree with long paths and few branches.
+#
+# We cannot see the paper's trees, but they leave a trace. $\Delta^M$ and $\Delta^L$ depend on the tree, and not on the
+# solver. So if one kind of tree gives means far from the paper's, it is not the paper's kind. We gave the study's first
+# 30 instances a new tree of each of the other two kinds. Then we computed every $\Delta^M$ and $\Delta^L$ of Tables I and II again.
+#
+# A mean over only 30 instances can miss by luck. So we rule a kind out only if, for some method, the *whole* 95%
+# interval of a mean lies more than 3 points from the paper's value. For each kind, the table shows the mean that does
+# worst in this test.
+
+# %% tags=["hide-input"]
+kinds = {
+    "Random weights": bounds,
+    "Uniform": study.shipped_study("uniform_trees/bounds"),
+    "Depth-first": study.shipped_study("depth_first_trees/bounds"),
+}
+rows, ruled_out = [], {}
+for kind, runs in kinds.items():
+    miss = pd.concat(misses_of(runs))
+    clear_by = miss.difference.abs() - miss.interval
+    measure, method = clear_by.idxmax()
+    difference, interval = miss.loc[measure, method]
+    ruled_out[kind] = clear_by.max() > 3
+    said = "**ruled out**" if ruled_out[kind] else "possible"
+    rows.append(
+        f"| {kind} | {said} | {difference:+.1f} ± {interval:.1f} points "
+        f"| {measure} of {method} | {runs.runs.instance.nunique()} |"
+    )
+assert list(ruled_out.values()) == [False, False, True]
+head = "| Tree | Verdict | Ours minus the paper's | Worst match | Instances |"
+Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
+
+# %% [markdown]
+# So the paper's trees are not depth-first ones. They may be uniform ones, or of our kind: $\Delta^M$ and $\Delta^L$
+# cannot tell these two apart.
+#
 # ### What is still not explained
 #
 # We know *where* the difference lies: the paper's SP-OC gets stuck on some instances, and ours does not. We do not know *why*. We see
-# two possible causes, and the runs in this book neither confirm nor rule out either.
+# two possible causes, and the runs in this book cannot settle which it is.
 #
 # - **The solver.** A solver has two jobs: to find the best topology, and to prove that none is cheaper. Tight big-Ms
 #   and capacities raise the {term}`lower bound` on the cost, which helps with the proof. A solver that spends most of
-#   its time on finding may gain little from them. So the paper's solver, Gurobi 9.1.2, may gain more than HiGHS does.
-# - **The instances.** The paper does not say how it draws its spanning trees, and its trees may make harder problems than ours.
+#   its time on finding may gain little from them. If HiGHS is such a solver, and the paper's Gurobi 9.1.2 is not, then
+#   Gurobi would gain more.
+# - **The instances.** The paper's trees may be uniform ones, or of a kind that we did not try. Such trees might give
+#   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. All our times are for trees from random weights.
 #
-# No run on HiGHS can tell what Gurobi does. Running Gurobi on our instances would, but the free licence that comes with its Python
-# package does not let us publish its times. If you have a licence of your own for Gurobi or CPLEX,
+# No run on HiGHS can tell what Gurobi does. Only a run on Gurobi can, but the free licence that comes with its Python
+# package does not let us publish its times. If you have a licence of your own for Gurobi, or for another commercial solver such as CPLEX,
 # [one command](reference/rerunning.md#with-gurobi-or-another-solver) repeats the comparison, or exports its models.
 #
 # ## The greedy heuristic
@@ -359,10 +411,8 @@ print(
 # %% [markdown]
 # ### 3. The random tree
 #
-# We did not find the paper's instances, and it does not say how its trees are drawn. We give each line a random
-# weight, and take the spanning tree of the least total weight.
-#
-# The choice of tree matters. Below we compare our first instance with one that has the same demand, but whose *strong*
+# We did not find the paper's instances, so we draw our own trees, from random weights. The section on trees above
+# compares other random kinds. A tree that is not random at all can change the big-Ms a great deal. Below we compare our first instance with one that has the same demand, but whose *strong*
 # tree is made of the lines with the highest ratings. For each we print the mean shortest-path big-M, written M⁰, and
 # $\Delta^M$ after one iteration of BT-RC. The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs
 # too.
@@ -409,42 +459,45 @@ for name, cap in (
 # %% [markdown]
 # ### 5. Bounding problems with no answer
 #
-# BM is infeasible if the line cannot be open under the cap. Any big-M is then valid, and we take 0. The authors may instead have left
-# such a line's big-Ms as they were. How much would that change $\Delta^M$?
+# BM is infeasible if the line cannot be open under the cap, and BL is infeasible if it cannot be closed. No solution under
+# the cap then uses that bound, so any value is valid, and we take 0. The authors may instead have left such a bound as it was.
 #
-# Each row below is one instance under BT-RC-H(4). It counts the lines whose big-M range ends at 0. It then gives
-# $\Delta^M$ as we compute it. For the last column, each of those lines keeps the range that it had just before it fell
-# to 0. That raises $\Delta^M$, by up to a few points.
-
-
-# %%
-def with_and_without_zeros(instance):
-    cap = min(otslib.greedy(instance).cost, otslib.naive_cap(instance))
-    history = otslib.tighten(instance, "BT-RC", 4, cap)
-    by_round = pd.DataFrame(
-        [
-            otslib.relative_ranges(b, history[0]).delta_m.dropna()
-            for b in history
-        ]
-    )
-    last, kept = by_round.iloc[-1], by_round.replace(0, np.nan).ffill().iloc[-1]
-    return {
-        "lines at 0": (last == 0).sum(),
-        "ΔM": last.mean(),
-        "ΔM if kept": kept.mean(),
-    }
-
-
-pd.DataFrame(
-    with_and_without_zeros(bounds.instance(k)) for k in range(3)
-).round().astype(int)
-
-# %% [markdown]
 # ### 6. The order of the updates
 #
-# Does a new bound take effect at once, or only when all lines have had their turn? The paper's listing of Algorithm 1
-# seems to wait for all lines, but the text of its Section IV uses each new bound at once. We follow Section IV.
-# {ref}`ex-rounds` measures the difference, and {ref}`ex-order` explains why SP-RC runs BL first.
+# Does a new bound take effect at once, or only when all lines have had their turn? The paper's pseudocode of Algorithm 1
+# seems to wait for all lines, but the text of its Section IV uses each new bound at once. We follow Section IV, and
+# {ref}`ex-rounds` measures the difference.
+#
+# And which come first in an iteration, the big-Ms or the capacities? Our BT-RC starts with the big-Ms, as the pseudocode
+# does. Our SP-RC starts with the capacities, for the reason that {ref}`ex-order` gives.
+#
+# To see how much such choices matter, we ran all instances again under *another reading* of Algorithm 1. It differs from
+# ours in two ways. An infeasible problem leaves its bound as it was, and BT-RC starts with the capacities, as SP-RC does.
+# Does it bring our SP-RC, which is a little looser than the paper's, any closer? The table gives our mean $\Delta^M$
+# minus the paper's, in points. The ± gives the 95% interval.
+
+# %% tags=["hide-input"]
+readings = {
+    "Our reading": misses["ΔM"],
+    "The other reading": compare(
+        study.shipped_study("reread/bounds"), "delta_m"
+    ),
+}
+shown = [f"{v}-H({k})" for v in ("SP-RC", "BT-RC") for k in (1, 2, 3, 4)]
+usual, other = (miss.difference[shown] for miss in readings.values())
+assert np.allclose(other[:4], usual[:4], atol=0.05) and (other[5:] > 3).all()
+pd.DataFrame(
+    {
+        name: miss.difference.map("{:+.1f}".format)
+        + miss.interval.map(" ± {:.1f}".format)
+        for name, miss in readings.items()
+    }
+).loc[shown].rename_axis(None)
+
+# %% [markdown]
+# It does not. Only the first of the two changes concerns SP-RC, and it leaves SP-RC's means as they are. So that small
+# difference from the paper stays unexplained. For BT-RC, the two changes together move $\Delta^M$ away from the paper's,
+# by more with each iteration. Of the two readings, ours fits the paper's tables better.
 #
 # ### 7. When the grid is infeasible with all lines closed
 #

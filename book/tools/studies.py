@@ -45,6 +45,8 @@ def studies() -> Iterator[tuple[str, str, dict[str, Any]]]:
         instances = experiments.on_other_trees(tree)
         yield f"{tree.__name__}s", "book", {"part": "bounds", "instances": instances}
     yield "reread", "book", {"part": "bounds", "methods": experiments.other_reading()}
+    uniform = experiments.on_other_trees(experiments.uniform_tree)  # its ranges fit the paper's
+    yield "uniform_trees", "paper", {"methods": PAIR, "instances": uniform}
     yield "scip", "paper", {"solver": "scip", "instances": 20, "methods": PAIR}
 
 

@@ -16,6 +16,7 @@ from otslib.study.outcomes import disturbed, waiting_runs
 from otslib.study.profiles import by_name, choose_parts
 
 WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help"]
+WHOLE += [f"{name}/bounds" for name in ("study", "uniform_trees", "depth_first_trees", "reread")]
 
 
 @pytest.fixture(scope="module")
@@ -25,17 +26,19 @@ def optima():
 
 def test_make_study_finds_nothing_missing_from_what_the_book_shows():
     for folder, profile, options in studies.studies():
-        if folder in WHOLE:
-            only, instances = options.pop("part", None), options.pop("instances", None)
+        only, instances = options.pop("part", None), options.pop("instances", None)
+        if (name := f"{folder}/bounds" if only == "bounds" else folder) in WHOLE:
             methods = by_name(options.pop("methods")) if "methods" in options else None
             (part,) = choose_parts(profile, only, instances, methods, options).values()
-            stored = study.load_study(studies.DATA / folder / ("bounds" * (only == "bounds")))
+            stored = study.load_study(studies.DATA / name)
             assert replace(stored.settings, time_limit=part.settings.time_limit) == part.settings
-            assert not waiting_runs(part, stored.runs), folder
+            assert not waiting_runs(part, stored.runs), name
 
 
 @pytest.mark.parametrize(
-    "about", sorted(studies.DATA.rglob("study.json")), ids=lambda p: p.parent.name
+    "about",
+    sorted(studies.DATA.rglob("study.json")),
+    ids=lambda about: about.parent.relative_to(studies.DATA).as_posix(),
 )
 def test_the_runs_agree_and_their_instances_come_from_the_seed(about, ieee118, optima):
     stored = study.load_study(about.parent)
