@@ -479,9 +479,7 @@ for name, cap in (
 # %% tags=["hide-input"]
 readings = {
     "Our reading": misses["ΔM"],
-    "The other reading": compare(
-        study.shipped_study("reread/bounds"), "delta_m"
-    ),
+    "Other reading": compare(study.shipped_study("reread/bounds"), "delta_m"),
 }
 shown = [f"{v}-H({k})" for v in ("SP-RC", "BT-RC") for k in (1, 2, 3, 4)]
 usual, other = (miss.difference[shown] for miss in readings.values())
