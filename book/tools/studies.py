@@ -41,11 +41,12 @@ def studies() -> Iterator[tuple[str, str, dict[str, Any]]]:
     yield "scip", "paper", on_scip | {"methods": PAIR}
     yield "started", "paper", {"methods": started}
     yield "scip_started", "paper", on_scip | {"methods": started}
-    for tree in (experiments.uniform_tree, experiments.depth_first_tree):
-        instances = experiments.on_other_trees(tree)
-        yield f"{tree.__name__}s", "book", {"part": "bounds", "instances": instances}
+    uniform = experiments.on_other_trees(experiments.uniform_tree)
+    depth_first = experiments.on_other_trees(experiments.depth_first_tree)
+    yield "uniform_trees", "book", {"part": "bounds", "instances": uniform}
+    yield "depth_first_trees", "book", {"part": "bounds", "instances": depth_first}
     yield "reread", "book", {"part": "bounds", "methods": experiments.other_reading()}
-    uniform = experiments.on_other_trees(experiments.uniform_tree)  # its ranges fit the paper's
+    # Only the uniform trees' ranges fit the paper's, so only they are timed.
     yield "uniform_trees", "paper", {"methods": PAIR, "instances": uniform}
     yield "scip", "paper", {"solver": "scip", "instances": 20, "methods": PAIR}
 
