@@ -308,7 +308,7 @@ so short a limit, though, this test could miss a modest effect.
 # this tree, and another way of drawing it might give harder problems. Here are three ways.
 #
 # - **Random weights.** Give each line a random weight, and take the spanning tree of the least total weight. This is
-#   what the rest of this book does.
+#   how our study draws its trees.
 # - **Uniform.** Draw the tree so that every spanning tree of the network is equally likely.
 # - **Depth-first.** Start at a random bus, and keep moving on to a random neighbour that you have not visited. Step back
 #   only when there is none. The lines that you walk along form a tree with long paths and few branches.
@@ -357,7 +357,8 @@ Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 #   its time on finding may gain little from them. If HiGHS is such a solver, and the paper's Gurobi 9.1.2 is not, then
 #   Gurobi would gain more.
 # - **The instances.** The paper's trees may be uniform ones, or of a kind that we did not try. Such trees might give
-#   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. All our times are for trees from random weights.
+#   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from
+#   random weights.
 #
 # No run on HiGHS can tell what Gurobi does. Only a run on Gurobi can, but the free licence that comes with its Python
 # package does not let us publish its times. If you have a licence of your own for Gurobi, or for another commercial solver such as CPLEX,
@@ -412,7 +413,8 @@ print(
 # ### 3. The random tree
 #
 # We did not find the paper's instances, so we draw our own trees, from random weights. The section on trees above
-# compares other random kinds. A tree that is not random at all can change the big-Ms a great deal. Below we compare our first instance with one that has the same demand, but whose *strong*
+# compares other random kinds. A tree that is not random at all can change the big-Ms a great deal.
+# Below we compare our first instance with one that has the same demand, but whose *strong*
 # tree is made of the lines with the highest ratings. For each we print the mean shortest-path big-M, written M⁰, and
 # $\Delta^M$ after one iteration of BT-RC. The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs
 # too.
