@@ -90,7 +90,8 @@ class Store:
         self._longest_limit = max(part.settings.time_limit, old.settings.time_limit if old else 0)
         if old:  # before study.json changes, since format 1 has its runs' limit only there
             runs = old.runs
-            retried = (runs.status == FAILED) & (runs.instance < runs.method.map(dict(part.plan)))
+            planned = runs.method.map(dict(part.plan)).astype(float)  # stays text if there are none
+            retried = (runs.status == FAILED) & (runs.instance < planned)
             prepare_for_appending(folder / RUNS, runs.index[retried], old.settings.time_limit)
         self._write_about()  # before any new file, since it marks them as ours
         append_instances(folder, network, self._new_instances(len(read_records(folder))))

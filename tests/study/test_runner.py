@@ -52,6 +52,12 @@ def test_no_run_starts_that_might_outlast_the_budget(run, caplog):
     assert len(run([(1, 1)], budget=110).runs) == 3
 
 
+def test_a_study_that_stopped_before_its_first_run_resumes(run):
+    assert run([], budget=1).runs.empty
+    assert run([], budget=1, methods=["BT-RC-H(1)"]).runs.empty
+    assert run([(1, 1)] * 3).runs.instance.tolist() == [0, 1, 2]
+
+
 @pytest.mark.parametrize("budget", [0, -1, float("nan")])
 def test_a_budget_must_be_positive(run, budget):
     with pytest.raises(otslib.InputError, match="budget must be a positive"):
