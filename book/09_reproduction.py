@@ -302,6 +302,84 @@ so short a limit, though, this test could miss a modest effect.
 """)
 
 # %% [markdown]
+# ### Does another solver gain more?
+#
+# A speed-up depends on the solver as well as on the method. So we repeated the comparison on SCIP, a second open-source
+# solver. SCIP needs more time for these problems than HiGHS does, so we gave it only the first 50 instances, with a limit
+# of 600 s. To compare like with like, the table also shows HiGHS on those 50 instances, as if it had been stopped at 600 s.
+#
+# Here *speed-up* has the paper's meaning again: SP-OC's plain mean time divided by BT-RC-H(4)'s. An unsolved run counts
+# as the limit, and brackets hold the 95% interval.
+
+
+# %% tags=["hide-input"]
+def pair_of(runs, column, instances):
+    return runs.by_method(column)[pair].iloc[:instances]
+
+
+def speed_up_row(runs, instances):
+    slow, fast = pair_of(runs, "time", instances).T.to_numpy()
+    ratio = study.paired_ratio(slow, fast, geometric=False)
+    unsolved = (pair_of(runs, "status", instances) == "time_limit").sum()
+    return [f"{ratio:.1f}", *unsolved, len(slow), runs.settings.time_limit]
+
+
+on_highs, on_scip = long.at(600), study.shipped_study("scip").at(600)
+claimed = theirs.time["SP-OC"] / theirs.time["BT-RC-H(4)"]
+paper_row = [f"{claimed:.1f}", *theirs.unsolved[pair], 100, 3600]
+rows = [
+    f"| {solver} | {ratio} | {slow} | {fast} | {count} | {limit:,.0f} s |"
+    for solver, ratio, slow, fast, count, limit in (
+        ["Gurobi (the paper's)", *paper_row],
+        ["HiGHS", *speed_up_row(long, 100)],
+        ["HiGHS", *speed_up_row(on_highs, 50)],
+        ["SCIP", *speed_up_row(on_scip, 50)],
+    )
+]
+head = (
+    "| Solver | Speed-up | Unsolved: SP-OC | Unsolved: BT-RC-H(4) "
+    "| Instances | Limit |"
+)
+Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *rows]))
+
+# %% [markdown]
+# Is SCIP's speed-up really larger than that of HiGHS in the row above it, or is the difference luck? To find out, we divide
+# the one by the other, and call the result the *factor*. A factor of 1 means that both solvers gain equally. Its
+# {term}`confidence interval` is found as in the last chapter, by working it out again on many random draws from the
+# 50 instances.
+
+
+# %% tags=["hide-input"]
+def factor_between(runs, others, instances):
+    """One speed-up over another, with both resampled on the same instances."""
+    times = np.hstack([pair_of(r, "time", instances) for r in (runs, others)])
+    draws = np.random.RandomState(0).randint(instances, size=(4000, instances))
+
+    def factor(times):
+        slow, fast, other_slow, other_fast = times.mean(axis=-2).T
+        return (slow / fast) / (other_slow / other_fast)
+
+    low, high = np.percentile(factor(times[draws]), [2.5, 97.5])
+    return study.Estimate(factor(times), low, high)
+
+
+by_solver = factor_between(on_scip, on_highs, 50)
+print(f"factor of SCIP over HiGHS: {by_solver:.2f}")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+stuck = pair_of(on_scip, "status", 50) == "time_limit"
+alone = stuck[stuck.sum(axis=1) == 1].sum()
+assert by_solver.low < 1 < by_solver.high and stuck["SP-OC"].mean() > 1 / 4
+assert alone["SP-OC"] > 2 * alone["BT-RC-H(4)"]
+Markdown(rf"""
+The interval includes 1, so these runs do not show that SCIP gains more. But they do not rule it out either. On SCIP, SP-OC met the limit on
+{stuck["SP-OC"].sum()} of the 50 instances, and we cannot see how much longer those runs would have taken.
+
+In one way SCIP does resemble the paper's solver: it gets stuck more often with SP-OC. There are {alone["SP-OC"]} instances that it solves only with BT-RC-H(4), and
+{alone["BT-RC-H(4)"]} that it solves only with SP-OC. Unlike in the paper, though, another {stuck.all(axis=1).sum()} stay unsolved with both.
+""")
+
+# %% [markdown]
 # ### Are the paper's trees of another kind?
 #
 # Each instance has a random {term}`spanning tree`, whose lines always stay closed. The paper does not say how it draws
@@ -360,7 +438,7 @@ Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 #   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from
 #   random weights.
 #
-# No run on HiGHS can tell what Gurobi does. Only a run on Gurobi can, but the free licence that comes with its Python
+# No run on HiGHS or SCIP can tell what Gurobi does. Only a run on Gurobi can, but the free licence that comes with its Python
 # package does not let us publish its times. If you have a licence of your own for Gurobi, or for another commercial solver such as CPLEX,
 # [one command](reference/rerunning.md#with-gurobi-or-another-solver) repeats the comparison, or exports its models.
 #

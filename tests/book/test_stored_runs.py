@@ -27,7 +27,8 @@ def optima():
 def test_make_study_finds_nothing_missing_from_what_the_book_shows():
     for folder, profile, options in studies.studies():
         only, instances = options.pop("part", None), options.pop("instances", None)
-        if (name := f"{folder}/bounds" if only == "bounds" else folder) in WHOLE:
+        name = f"{folder}/bounds" if only == "bounds" else folder
+        if name in WHOLE or (name, options.get("time_limit")) == ("scip", 600):
             methods = by_name(options.pop("methods")) if "methods" in options else None
             (part,) = choose_parts(profile, only, instances, methods, options).values()
             stored = study.load_study(studies.DATA / name)
