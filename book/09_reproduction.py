@@ -306,7 +306,8 @@ so short a limit, though, this test could miss a modest effect.
 #
 # A speed-up depends on the solver as well as on the method. So we repeated the comparison on SCIP, a second open-source
 # solver. SCIP needs more time for these problems than HiGHS does, so we gave it only the first 50 instances, with a limit
-# of 600 s. To compare like with like, the table also shows HiGHS on those 50 instances, as if it had been stopped at 600 s.
+# of 600 s. In the table, the first two rows repeat the main comparison. The last row is SCIP's. To compare like with like,
+# the third shows HiGHS on the same 50 instances, as if it too had been stopped at 600 s.
 #
 # Here *speed-up* has the paper's meaning again: SP-OC's plain mean time divided by BT-RC-H(4)'s. An unsolved run counts
 # as the limit, and brackets hold the 95% interval.
@@ -343,8 +344,8 @@ head = (
 Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *rows]))
 
 # %% [markdown]
-# Is SCIP's speed-up really larger than that of HiGHS in the row above it, or is the difference luck? To find out, we divide
-# the one by the other, and call the result the *factor*. A factor of 1 means that both solvers gain equally. Its
+# In the last two rows, SCIP's speed-up is a little larger than HiGHS's. Is that more than luck? We divide SCIP's speed-up
+# by HiGHS's, before rounding, and call the result the *factor*. A factor of 1 means that both solvers gain equally. Its
 # {term}`confidence interval` is found as in the last chapter, by working it out again on many random draws from the
 # 50 instances.
 
@@ -369,14 +370,15 @@ print(f"factor of SCIP over HiGHS: {by_solver:.2f}")
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 stuck = pair_of(on_scip, "status", 50) == "time_limit"
 alone = stuck[stuck.sum(axis=1) == 1].sum()
-assert by_solver.low < 1 < by_solver.high and stuck["SP-OC"].mean() > 1 / 4
-assert alone["SP-OC"] > 2 * alone["BT-RC-H(4)"]
+needed = claimed / study.speed_up(long, "BT-RC-H(4)", geometric=False).value
+assert by_solver.low < 1 < by_solver.high < needed / 2
+assert stuck["SP-OC"].mean() > 1 / 4
 Markdown(rf"""
-The interval includes 1, so these runs do not show that SCIP gains more. But they do not rule it out either. On SCIP, SP-OC met the limit on
-{stuck["SP-OC"].sum()} of the 50 instances, and we cannot see how much longer those runs would have taken.
+The interval includes 1, so these runs do not show that SCIP gains more. To reach the paper's speed-up would take a factor of about {needed:.0f}, and
+ours is far below that.
 
-In one way SCIP does resemble the paper's solver: it gets stuck more often with SP-OC. There are {alone["SP-OC"]} instances that it solves only with BT-RC-H(4), and
-{alone["BT-RC-H(4)"]} that it solves only with SP-OC. Unlike in the paper, though, another {stuck.all(axis=1).sum()} stay unsolved with both.
+But the short limit may hide a larger gain. Within 600 s, SCIP solves {alone["SP-OC"]} instances only with BT-RC-H(4), {alone["BT-RC-H(4)"]} only with SP-OC, and
+{stuck.all(axis=1).sum()} with neither. Each of those unsolved runs counts as 600 s, whether it needed another minute or another day.
 """)
 
 # %% [markdown]
@@ -427,13 +429,15 @@ Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 #
 # ### What is still not explained
 #
-# We know *where* the difference lies: the paper's SP-OC gets stuck on some instances, and ours does not. We do not know *why*. We see
-# two possible causes, and the runs in this book cannot settle which it is.
+# We know *where* the difference lies. The paper's SP-OC cannot solve some instances in an hour, while ours, on HiGHS,
+# solves every one of its own. We do not know *why*. We see two possible causes, and the runs in this book cannot settle
+# which it is.
 #
 # - **The solver.** A solver has two jobs: to find the best topology, and to prove that none is cheaper. Tight big-Ms
 #   and capacities raise the {term}`lower bound` on the cost, which helps with the proof. A solver that spends most of
 #   its time on finding may gain little from them. If HiGHS is such a solver, and the paper's Gurobi 9.1.2 is not, then
-#   Gurobi would gain more.
+#   Gurobi would gain more. Our runs on SCIP do not settle whether the solver matters, because so many of them ran out
+#   of time.
 # - **The instances.** The paper's trees may be uniform ones, or of a kind that we did not try. Such trees might give
 #   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from
 #   random weights.
