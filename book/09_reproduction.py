@@ -29,8 +29,10 @@ assert 1 < gain.low < gain.high < claimed / 2 and not ours.unsolved["SP-OC"]
 Markdown(rf"""
 **The paper's bounds reproduce, but the size of its speed-up does not.** Our big-Ms shrink as far as the paper's, and they do make
 the solver faster. But where the paper's best method is {claimed:.1f} times as fast as its baseline on Gurobi, we measure
-{gain.value:.1f} times on HiGHS. Most of the difference comes from {theirs.unsolved["SP-OC"]} instances that the paper's baseline could not solve in an hour.
-Our baseline solves all of its instances. We do not know why: the cause may be the solver, or the way in which the instances are drawn.
+{gain.value:.1f} times on HiGHS. Most of the paper's gain comes from {theirs.unsolved["SP-OC"]} instances that its baseline could not solve in an hour.
+We had to draw our own instances, and our baseline solves them all. On our hardest ones, HiGHS spends most of its work on proving that no cheaper
+answer exists, and tight bounds shorten that proof only a little. We do not know why they help so much more in the paper. The cause may be the
+solver, or the way in which the instances are drawn.
 """)
 
 # %% [markdown]
@@ -71,9 +73,13 @@ paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
 
 
 # %%
+def by_paper_name(runs, column):
+    values = runs.by_method(column)[list(runs.plan)]
+    return values.rename(columns=lambda name: name.split()[0])
+
+
 def compare(runs, column):
-    ours = runs.by_method(column).dropna()[list(runs.plan)]
-    ours.columns = ours.columns.str.split().str[0]  # the paper's name alone
+    ours = by_paper_name(runs, column).dropna()
     return pd.DataFrame(
         {
             "difference": ours.mean() - paper[column][ours.columns],
@@ -261,11 +267,11 @@ can. Our runs have no such group. On the {theirs.unsolved["SP-OC"]} instances wh
 # ### Does HiGHS's own help hide the gain?
 #
 # HiGHS improves every model by itself, with {term}`presolve`, {term}`cuts <cut>` and {term}`heuristics <heuristic>`. Perhaps these already do
-# for SP-OC what Algorithm 1 would do. If so, the speed-up should grow when we turn them off. We tried that on the study's first 20
+# for SP-OC what the paper's tightening, Algorithm 1, would do. If so, the speed-up should grow when we turn them off. We tried that on the study's first 20
 # instances, with a limit of 120 s.
 #
 # In the table, *speed-up* is the {term}`SGM <shifted geometric mean>` speed-up of BT-RC-H(4) over SP-OC, for the MILP
-# alone. *Node cuts* are the cuts that HiGHS adds below the root of its tree. Those at the root cannot be turned off.
+# alone: it leaves out the time spent on tightening. *Node cuts* are the cuts that HiGHS adds below the root of its search tree. Those at the root cannot be turned off.
 # The last row turns off presolve, node cuts and heuristics together. Brackets hold the 95% interval. A hidden gain
 # would show as a row whose *whole* interval lies above the speed-up of the first row, in which nothing is turned off.
 
@@ -302,22 +308,88 @@ so short a limit, though, this test could miss a modest effect.
 """)
 
 # %% [markdown]
-# ### Does another solver gain more?
+# ### Where does the time go: finding, or proving?
 #
-# A speed-up depends on the solver as well as on the method. So we repeated the comparison on SCIP, a second open-source
-# solver. SCIP needs more time for these problems than HiGHS does, so we gave it only the first 50 instances, with a limit
-# of 600 s. In the table, the first two rows repeat the main comparison. The last row is SCIP's. To compare like with like,
-# the third shows HiGHS on the same 50 instances, as if it too had been stopped at 600 s.
+# A solver has two jobs. It must *find* the best topology, and it must *prove* that none is cheaper. Tight big-Ms and
+# capacities raise the {term}`lower bound` on the cost, so they help mainly with the proof. If HiGHS spends most of its
+# time on finding, then even a much shorter proof would hardly show in its total. A solver that finds the best topology
+# sooner would then gain far more from tight big-Ms than HiGHS does.
+#
+# We can test this, since we know the best topology of every instance. We ran both methods again, and handed HiGHS that
+# topology as its **{term}`start`**: the solution that it holds before its search begins. It then has nothing left to find, so
+# we count all that it does as proof. The big-Ms and capacities are the same as before.
+#
+# The runs with a start were made on different machines from those without. So the figure compares their {term}`work`, which does not depend
+# on the machine. It shows the 20 hardest instances apart from the rest. They are those that took the most work over
+# all four runs: two methods, each with and without the start.
+
+
+# %% tags=["hide-input"]
+def pair_of(runs, column, instances=100):
+    return by_paper_name(runs, column)[pair].iloc[:instances]
+
+
+started = study.shipped_study("started")
+whole, proof = pair_of(long, "iterations"), pair_of(started, "iterations")
+hard = (whole + proof).sum(axis=1).rank(ascending=False) <= 20
+
+# %% mystnb={"figure": {"caption": "HiGHS's mean work, with no start and with the best topology as its start. The start saves much of the work on the easier instances, and little on the hardest. Note the two scales.", "name": "reproduction-2"}, "image": {"alt": "Two bar charts, one for the 80 easier instances and one for the 20 hardest. Each method has a bar for finding and proving, and one for proving alone. The second is much shorter than the first on the easier instances, and about as long on the hardest."}} tags=["hide-input"]
+figure, axes = plt.subplots(2, 1, figsize=(5.6, 4.8))
+places = np.arange(len(pair))
+for ax, chosen, name in zip(
+    axes, (~hard, hard), ("easier", "hardest"), strict=True
+):
+    for work, shift, hatch, label in (
+        (whole, -0.2, "", "finding and proving (no start)"),
+        (proof, 0.2, "//", "proving alone (with the start)"),
+    ):
+        millions = work[chosen].mean() / 1e6
+        bars = ax.barh(places + shift, millions, 0.38, hatch=hatch, label=label)
+        ax.bar_label(bars, fmt="%.2f", padding=3)
+    ax.set(title=f"The {chosen.sum()} {name} instances", xmargin=0.12)
+    ax.set_yticks(places, pair)
+    ax.invert_yaxis()
+ax.set_xlabel("mean work (millions of simplex iterations)")
+figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center")
+plt.show()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+easy_share = proof[~hard].sum() / whole[~hard].sum()
+hard_share = proof[hard].sum() / whole[hard].sum()
+longer = proof["SP-OC"] / proof["BT-RC-H(4)"]
+on_easy, on_hard = longer[~hard].median(), longer[hard].median()
+seconds = pair_of(started, "time_solve")["SP-OC"][~hard].median()
+weight = times["SP-OC"][hard].sum() / times["SP-OC"].sum()
+assert easy_share.max() < 1 / 2 and hard_share.min() > 3 / 4
+assert 1 < on_hard < 2 < on_easy and weight > 2 / 3
+Markdown(rf"""
+On the easier instances, most of the work is finding. With the start, SP-OC needs only {easy_share["SP-OC"]:.0%} of the work that it needed without, and
+BT-RC-H(4) only {easy_share["BT-RC-H(4)"]:.0%}. Tight big-Ms also shorten the proof. On the median instance of this group, SP-OC's proof takes {on_easy:.1f} times the
+work of BT-RC-H(4)'s. But there is little time to save here, since even SP-OC's median proof takes only {seconds:.0f} s.
+
+On the hardest instances, most of the work is proving. With the start, SP-OC still needs {hard_share["SP-OC"]:.0%} of its work, and BT-RC-H(4)
+{hard_share["BT-RC-H(4)"]:.0%}. (A start can even add work, because it sends the search down another path.) And on the median instance of this group,
+SP-OC's proof takes only {on_hard:.1f} times the work of BT-RC-H(4)'s.
+
+These 20 instances make up {weight:.0%} of SP-OC's total time in our study, so they largely decide the mean time, and with it the speed-up. We picked
+them after seeing the runs, so the figure only describes what happened. The test follows in the next section, and uses all the instances.
+""")
+
+# %% [markdown]
+# ### Does the start, or another solver, raise the speed-up?
+#
+# The table shows the speed-up with and without the start. It is measured by time again, and not by work. Each row compares
+# two methods that ran side by side, so the machine's pace cancels.
+#
+# The table also shows the comparison on SCIP, a second open-source solver. SCIP needs more time for these problems than
+# HiGHS does, so we gave it only the first 50 instances, with a limit of 600 s. To compare like with like, the row above
+# SCIP's shows HiGHS on the same 50 instances, as if it too had been stopped at 600 s.
 #
 # Here *speed-up* has the paper's meaning again: SP-OC's plain mean time divided by BT-RC-H(4)'s. An unsolved run counts
 # as the limit, and brackets hold the 95% interval.
 
 
 # %% tags=["hide-input"]
-def pair_of(runs, column, instances):
-    return runs.by_method(column)[pair].iloc[:instances]
-
-
 def speed_up_row(runs, instances):
     slow, fast = pair_of(runs, "time", instances).T.to_numpy()
     ratio = study.paired_ratio(slow, fast, geometric=False)
@@ -333,7 +405,8 @@ rows = [
     for solver, ratio, slow, fast, count, limit in (
         ["Gurobi (the paper's)", *paper_row],
         ["HiGHS", *speed_up_row(long, 100)],
-        ["HiGHS", *speed_up_row(on_highs, 50)],
+        ["HiGHS with the start", *speed_up_row(started, 100)],
+        ["HiGHS, cut to 600 s", *speed_up_row(on_highs, 50)],
         ["SCIP", *speed_up_row(on_scip, 50)],
     )
 ]
@@ -344,10 +417,18 @@ head = (
 Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *rows]))
 
 # %% [markdown]
-# In the last two rows, SCIP's speed-up is a little larger than HiGHS's. Is that more than luck? We divide SCIP's speed-up
-# by HiGHS's, before rounding, and call the result the *factor*. A factor of 1 means that both solvers gain equally. Its
-# {term}`confidence interval` is found as in the last chapter, by working it out again on many random draws from the
-# 50 instances.
+# Are the differences between our rows more than luck? To tell, we divide the speed-up with a change (the start, or SCIP)
+# by the speed-up without it, on the same instances. We call the result the *factor*, and compute it from unrounded
+# numbers. A factor of 1 means that the change makes no difference. Its {term}`confidence interval` is found as in the
+# last chapter, by working it out again on many random draws from the instances.
+#
+# We [fixed the rules](reference/contributing.md#rules-for-the-speed-ups-verdicts) for reading a factor before we made these runs.
+#
+# - If its whole interval lies above 1, the change *plays a part* in the paper's larger speed-up.
+# - If its whole interval lies below 1.5, the change raises the speed-up by less than half. It is then *ruled out* as the
+#   main cause. But we rule nothing out if SP-OC left more than a quarter of the instances unsolved, since the time limit
+#   may then hide a gain.
+# - Otherwise we *cannot tell*.
 
 
 # %% tags=["hide-input"]
@@ -364,25 +445,31 @@ def factor_between(runs, others, instances):
     return study.Estimate(factor(times), low, high)
 
 
+by_start = factor_between(started, long, 100)
 by_solver = factor_between(on_scip, on_highs, 50)
-print(f"factor of SCIP over HiGHS: {by_solver:.2f}")
+print(f"factor of the start, on HiGHS: {by_start:.2f}")
+print(f"factor of SCIP over HiGHS:     {by_solver:.2f}")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 stuck = pair_of(on_scip, "status", 50) == "time_limit"
 alone = stuck[stuck.sum(axis=1) == 1].sum()
 needed = claimed / study.speed_up(long, "BT-RC-H(4)", geometric=False).value
-assert by_solver.low < 1 < by_solver.high < needed / 2
+assert by_start.low < by_start.value < 1 < by_start.high < 1.5
+assert by_solver.low < 1 < 1.5 < by_solver.high < needed / 2
 assert stuck["SP-OC"].mean() > 1 / 4
 Markdown(rf"""
-The interval includes 1, so these runs do not show that SCIP gains more. To reach the paper's speed-up would take a factor of about {needed:.0f}, and
-ours is far below that.
+To reach the paper's speed-up would take a factor of about {needed:.0f}.
 
-But the short limit may hide a larger gain. Within 600 s, SCIP solves {alone["SP-OC"]} instances only with BT-RC-H(4), {alone["BT-RC-H(4)"]} only with SP-OC, and
-{stuck.all(axis=1).sum()} with neither. Each of those unsolved runs counts as 600 s, whether it needed another minute or another day.
+**Slow finding is ruled out.** Handing HiGHS the best topology does not raise the speed-up. The table even shows a drop, but that may be luck,
+since the factor's interval includes 1.
+
+**For SCIP we cannot tell.** Its factor is far below {needed:.0f} too, but the short limit may hold it down. Within 600 s, there are {alone["SP-OC"]} instances that only
+BT-RC-H(4) solves, {alone["BT-RC-H(4)"]} that only SP-OC solves, and {stuck.all(axis=1).sum()} that neither solves. Each of those unsolved runs counts as 600 s, whether it needed
+another minute or another day.
 """)
 
 # %% [markdown]
-# ### Are the paper's trees of another kind?
+# ### Are the paper's spanning trees of another kind?
 #
 # Each instance has a random {term}`spanning tree`, whose lines always stay closed. The paper does not say how it draws
 # this tree, and another way of drawing it might give harder problems. Here are three ways.
@@ -397,9 +484,9 @@ But the short limit may hide a larger gain. Within 600 s, SCIP solves {alone["SP
 # solver. So if one kind of tree gives means far from the paper's, it is not the paper's kind. We gave the study's first
 # 30 instances a new tree of each of the other two kinds. Then we computed every $\Delta^M$ and $\Delta^L$ of Tables I and II again.
 #
-# A mean over only 30 instances can miss by luck. So we rule a kind out only if, for some method, the *whole* 95%
-# interval of a mean lies more than 3 points from the paper's value. For each kind, the table shows the mean that does
-# worst in this test.
+# Each method has a mean $\Delta^M$ and a mean $\Delta^L$, and a mean over only 30 instances can miss by luck. So we rule a
+# kind out only if one of these means misses the paper's by more than 3 points, even after we allow for its 95% margin
+# (the number after ±). For each kind, the table shows the mean that does worst in this test.
 
 # %% tags=["hide-input"]
 kinds = {
@@ -424,20 +511,19 @@ head = "| Tree | Verdict | Ours minus the paper's | Worst match | Instances |"
 Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 
 # %% [markdown]
-# So the paper's trees are not depth-first ones. They may be uniform ones, or of our kind: $\Delta^M$ and $\Delta^L$
-# cannot tell these two apart.
+# So the paper's trees are not depth-first ones. They may be uniform ones, or of our kind: this test rules out
+# neither.
 #
 # ### What is still not explained
 #
 # We know *where* the difference lies. The paper's SP-OC cannot solve some instances in an hour, while ours, on HiGHS,
-# solves every one of its own. We do not know *why*. We see two possible causes, and the runs in this book cannot settle
-# which it is.
+# solves every one of its own. We also know what holds our speed-up down: a few hard instances, on which the proof is long
+# with or without tight bounds. We do not know *why* the paper's hard instances gain so much more. We see two possible
+# causes. Either, both or something else may be at work.
 #
-# - **The solver.** A solver has two jobs: to find the best topology, and to prove that none is cheaper. Tight big-Ms
-#   and capacities raise the {term}`lower bound` on the cost, which helps with the proof. A solver that spends most of
-#   its time on finding may gain little from them. If HiGHS is such a solver, and the paper's Gurobi 9.1.2 is not, then
-#   Gurobi would gain more. Our runs on SCIP do not settle whether the solver matters, because so many of them ran out
-#   of time.
+# - **The solver.** Each solver has its own cuts, and its own rules for choosing the line to branch on. So the paper's
+#   Gurobi 9.1.2 may get more out of tight bounds than HiGHS does, or suffer more from loose ones. Our runs on SCIP do
+#   not settle whether the solver matters, because so many of them ran out of time.
 # - **The instances.** The paper's trees may be uniform ones, or of a kind that we did not try. Such trees might give
 #   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from
 #   random weights.
@@ -621,6 +707,7 @@ III says {study.paper_table(3).frame.unsolved["NATIVE"]}. We show the table's fi
 # - Before you compare your results with a paper's, say what will count as agreement.
 # - The bounds depend only on the method and the instances, and they reproduce. A speed-up also depends on the solver and the time limit,
 #   and ours is much smaller than the paper's.
+# - A mean time is decided by the few hardest instances. On ours, the work goes into proving the optimum and not into finding it.
 # - Details that a paper does not state, such as how a tree is drawn, can move its results by several percentage points.
 #
 # ## Exercises

@@ -34,9 +34,12 @@ def time_results() -> tuple[str, str]:
         f"average {claimed:.1f} times as fast as an older one, on the commercial solver Gurobi. On "
         f"the open-source solver HiGHS we measure {ratio:.1f} times (with 95% confidence, "
         f"{low:.1f} to {high:.1f}).",
-        f"**A few hard problems make the difference.** In the paper, the older method fails to "
-        f"solve {paper.unsolved[SLOW]} of the problems within an hour. Here it solves every one. "
-        f"We do not know why. The cause may be the solver, or how the problems are drawn.",
+        f"**A few hard problems decide the average.** Most of the paper's speed-up comes from "
+        f"{paper.unsolved[SLOW]} problems that the older method could not solve in an hour. We "
+        f"generated our own problems, and it solves them all. On our hardest, the solver mostly "
+        f"works on proving that no cheaper answer exists, and smaller big-Ms shorten that proof "
+        f"only a little. We do not know why they help more in the paper. It may be the solver, or "
+        f"how the random problems are generated.",
     )
 
 

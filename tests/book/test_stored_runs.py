@@ -15,7 +15,7 @@ from otslib.study.checks import split_instances
 from otslib.study.outcomes import disturbed, waiting_runs
 from otslib.study.profiles import by_name, choose_parts
 
-WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help"]
+WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help", "started"]
 WHOLE += [f"{name}/bounds" for name in ("study", "uniform_trees", "depth_first_trees", "reread")]
 
 
@@ -98,6 +98,14 @@ def test_the_stored_first_bounds_are_those_of_the_relaxation_and_of_one_node():
 def test_a_started_method_gets_the_stored_optimum(optima):
     instance, (method, _) = study.shipped_study().instance(3), experiments.started_at_the_optimum()
     assert otslib.dcopf(instance.network, method.start(instance)).cost == pytest.approx(optima[3])
+
+
+def test_the_started_runs_differ_from_the_study_in_their_start_alone():
+    started, plain = study.shipped_study("started"), study.shipped_study("long")
+    assert (started.runs.notes == "").all()  # a start that the solver did not get leaves a note
+    for column in ("cost_cap", "delta_m", "delta_l"):
+        ours = started.by_method(column)["BT-RC-H(4) started"]
+        assert list(ours) == pytest.approx(list(plain.by_method(column)["BT-RC-H(4)"]), rel=1e-4)
 
 
 def test_the_other_reading_keeps_the_optimum():
