@@ -324,7 +324,7 @@ so short a limit, though, this test could miss a modest effect.
 # all four runs: two methods, each with and without the start.
 
 
-# %% tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "HiGHS's mean work, with no start and with the best topology as its start. The start saves much of the work on the easier instances, and little on the hardest. Note the two scales.", "name": "reproduction-2"}, "image": {"alt": "Two bar charts, one for the 80 easier instances and one for the 20 hardest. Each method has a bar for finding and proving, and one for proving alone. The second is much shorter than the first on the easier instances, and about as long on the hardest."}} tags=["hide-input"]
 def pair_of(runs, column, instances=100):
     return by_paper_name(runs, column)[pair].iloc[:instances]
 
@@ -333,7 +333,6 @@ started = study.shipped_study("started")
 whole, proof = pair_of(long, "iterations"), pair_of(started, "iterations")
 hard = (whole + proof).sum(axis=1).rank(ascending=False) <= 20
 
-# %% mystnb={"figure": {"caption": "HiGHS's mean work, with no start and with the best topology as its start. The start saves much of the work on the easier instances, and little on the hardest. Note the two scales.", "name": "reproduction-2"}, "image": {"alt": "Two bar charts, one for the 80 easier instances and one for the 20 hardest. Each method has a bar for finding and proving, and one for proving alone. The second is much shorter than the first on the easier instances, and about as long on the hardest."}} tags=["hide-input"]
 figure, axes = plt.subplots(2, 1, figsize=(5.6, 4.8))
 places = np.arange(len(pair))
 for ax, chosen, name in zip(
@@ -447,8 +446,8 @@ def factor_between(runs, others, instances):
 
 by_start = factor_between(started, long, 100)
 by_solver = factor_between(on_scip, on_highs, 50)
-print(f"factor of the start, on HiGHS: {by_start:.2f}")
-print(f"factor of SCIP over HiGHS:     {by_solver:.2f}")
+print(f"factor of the start: {by_start:.2f}")
+print(f"factor of SCIP: {by_solver:.2f}")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 stuck = pair_of(on_scip, "status", 50) == "time_limit"
