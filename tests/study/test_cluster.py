@@ -9,15 +9,26 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 
-from otslib.study import conflicts, load_study, run_study
+from otslib.study import conflicts, load_study, run_study, runner
 
 METHODS = ["SP-OC", "BT-RC-H(1)"]
 EXPECTED = [(number, method) for number in range(3) for method in sorted(METHODS)]
+# Tests that run side by side disturb every run. test_runner.py checks that such runs are redone.
+OTSLIB_WITH_ONE_TRY = """
+import otslib.cli, otslib.study.runner
+otslib.study.runner.MOST_TRIES = 1
+raise SystemExit(otslib.cli.main())
+"""
+
+
+@pytest.fixture(autouse=True)
+def one_try(monkeypatch):
+    monkeypatch.setattr(runner, "MOST_TRIES", 1)
 
 
 def start_study(folder, *options):
     words = f"study paper --network five_bus --instances 3 --methods {','.join(METHODS)}".split()
-    command = [sys.executable, "-m", "otslib", *words, "--out", str(folder), *options]
+    command = [sys.executable, "-c", OTSLIB_WITH_ONE_TRY, *words, "--out", str(folder), *options]
     return psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 

@@ -21,6 +21,8 @@ NOTEBOOK = """
 import otslib
 from otslib import study
 
+study.runner.MOST_TRIES = 1  # the other tests would disturb every run
+
 def secret_scaled(factor_f, factor_m):
     def bounds(instance, cost_cap):
         first = otslib.shortest_path_bounds(instance)
