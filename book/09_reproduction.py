@@ -396,24 +396,29 @@ def speed_up_row(runs, instances):
     return [f"{ratio:.1f}", *unsolved, len(slow), runs.settings.time_limit]
 
 
+def speed_up_table(varied, *rows):
+    head = (
+        f"| {varied} | Speed-up | Unsolved: SP-OC | Unsolved: BT-RC-H(4) "
+        "| Instances | Limit |"
+    )
+    lines = [
+        f"| {name} | {ratio} | {slow} | {fast} | {count} | {limit:,.0f} s |"
+        for name, ratio, slow, fast, count, limit in rows
+    ]
+    return Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *lines]))
+
+
 on_highs, on_scip = long.at(600), study.shipped_study("scip").at(600)
 claimed = theirs.time["SP-OC"] / theirs.time["BT-RC-H(4)"]
 paper_row = [f"{claimed:.1f}", *theirs.unsolved[pair], 100, 3600]
-rows = [
-    f"| {solver} | {ratio} | {slow} | {fast} | {count} | {limit:,.0f} s |"
-    for solver, ratio, slow, fast, count, limit in (
-        ["Gurobi (the paper's)", *paper_row],
-        ["HiGHS", *speed_up_row(long, 100)],
-        ["HiGHS with the start", *speed_up_row(started, 100)],
-        ["HiGHS, cut to 600 s", *speed_up_row(on_highs, 50)],
-        ["SCIP", *speed_up_row(on_scip, 50)],
-    )
-]
-head = (
-    "| Solver | Speed-up | Unsolved: SP-OC | Unsolved: BT-RC-H(4) "
-    "| Instances | Limit |"
+speed_up_table(
+    "Solver",
+    ["Gurobi (the paper's)", *paper_row],
+    ["HiGHS", *speed_up_row(long, 100)],
+    ["HiGHS with the start", *speed_up_row(started, 100)],
+    ["HiGHS, cut to 600 s", *speed_up_row(on_highs, 50)],
+    ["SCIP", *speed_up_row(on_scip, 50)],
 )
-Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *rows]))
 
 # %% [markdown]
 # Are the differences between our rows more than luck? To tell, we divide the speed-up with a change (the start, or SCIP)
@@ -431,17 +436,22 @@ Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *rows]))
 
 
 # %% tags=["hide-input"]
-def factor_between(runs, others, instances):
-    """One speed-up over another, with both resampled on the same instances."""
-    times = np.hstack([pair_of(r, "time", instances) for r in (runs, others)])
-    draws = np.random.RandomState(0).randint(instances, size=(4000, instances))
+def factor_between(runs, others, instances, paired=True):
+    """One speed-up over another. If paired, both get the same random draws."""
 
-    def factor(times):
-        slow, fast, other_slow, other_fast = times.mean(axis=-2).T
-        return (slow / fast) / (other_slow / other_fast)
+    def speed_up_on(runs, chosen):
+        times = pair_of(runs, "time", instances).to_numpy()[chosen]
+        slow, fast = times.mean(axis=-2).T
+        return slow / fast
 
-    low, high = np.percentile(factor(times[draws]), [2.5, 97.5])
-    return study.Estimate(factor(times), low, high)
+    def factor(chosen, other_chosen):
+        return speed_up_on(runs, chosen) / speed_up_on(others, other_chosen)
+
+    everyone, shape = np.arange(instances), (2, 4000, instances)
+    draws, fresh = np.random.RandomState(0).randint(instances, size=shape)
+    drawn = factor(draws, draws if paired else fresh)
+    low, high = np.percentile(drawn, [2.5, 97.5])
+    return study.Estimate(factor(everyone, everyone), low, high)
 
 
 by_start = factor_between(started, long, 100)
@@ -513,6 +523,39 @@ Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 # So the paper's trees are not depth-first ones. They may be uniform ones, or of our kind: this test rules out
 # neither.
 #
+# ### Do uniform trees raise the speed-up?
+#
+# Two kinds of tree can give the same $\Delta^M$ and $\Delta^L$, and one of them may still make harder problems. So we
+# solved the 30 instances with uniform trees by both methods, on HiGHS and with an hour. The table sets them beside the
+# study's first 30 instances, which have the same demands.
+#
+# The factor is the speed-up on uniform trees divided by that on ours, and we read it by the same rules as before. A
+# new tree makes a new problem, so for the factor's interval we draw from each set of 30 separately.
+
+# %% tags=["hide-input"]
+uniform = study.shipped_study("uniform_trees")
+speed_up_table(
+    "Tree",
+    ["Random weights", *speed_up_row(long, 30)],
+    ["Uniform", *speed_up_row(uniform, 30)],
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+by_tree = factor_between(uniform, long, 30, paired=False)
+cut_off = pair_of(uniform, "status", 30) == "time_limit"
+rest = pair_of(uniform, "time", 30)[~cut_off.any(axis=1)]
+without = study.paired_ratio(*rest.T.to_numpy(), geometric=False)
+expected = 30 * theirs.unsolved["SP-OC"] / 100
+assert list(cut_off.sum()) == [0, 1] and without.high < claimed / 2
+assert by_tree.low < 1 and 1.4 < by_tree.high < 1.5
+Markdown(rf"""
+**Uniform trees are ruled out as the cause.** Their factor is {by_tree:.2f}, so its interval lies just below 1.5. That narrow verdict leans on the one
+instance that BT-RC-H(4) did not solve, which pulls the speed-up down. But even without that instance, the speed-up is only {without:.1f}, far from the
+paper's {claimed:.1f}. Nor do uniform trees give the paper's group of instances that SP-OC cannot solve. At the paper's rate, about {expected:.0f} of the 30
+would be unsolved, and none is.
+""")
+
+# %% [markdown]
 # ### What is still not explained
 #
 # We know *where* the difference lies. The paper's SP-OC cannot solve some instances in an hour, while ours, on HiGHS,
@@ -523,9 +566,9 @@ Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 # - **The solver.** Each solver has its own cuts, and its own rules for choosing the line to branch on. So the paper's
 #   Gurobi 9.1.2 may get more out of tight bounds than HiGHS does, or suffer more from loose ones. Our runs on SCIP do
 #   not settle whether the solver matters, because so many of them ran out of time.
-# - **The instances.** The paper's trees may be uniform ones, or of a kind that we did not try. Such trees might give
-#   $\Delta^M$ and $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from
-#   random weights.
+# - **The instances.** The paper's trees may be of a kind that we did not try. Such trees might give $\Delta^M$ and
+#   $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from random weights and
+#   on uniform ones.
 #
 # No run on HiGHS or SCIP can tell what Gurobi does. Only a run on Gurobi can, but the free licence that comes with its Python
 # package does not let us publish its times. If you have a licence of your own for Gurobi, or for another commercial solver such as CPLEX,

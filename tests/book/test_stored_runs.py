@@ -15,7 +15,7 @@ from otslib.study.checks import split_instances
 from otslib.study.outcomes import disturbed, waiting_runs
 from otslib.study.profiles import by_name, choose_parts
 
-WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help", "started"]
+WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help", "started", "uniform_trees"]
 WHOLE += [f"{name}/bounds" for name in ("study", "uniform_trees", "depth_first_trees", "reread")]
 
 
