@@ -32,7 +32,7 @@ the solver faster. But where the paper's best method is {claimed:.1f} times as f
 {gain.value:.1f} times on HiGHS. Most of the paper's gain comes from {theirs.unsolved["SP-OC"]} instances that its baseline could not solve in an hour.
 We had to draw our own instances, and our baseline solves them all. On our hardest ones, HiGHS spends most of its work on proving that no cheaper
 answer exists, and tight bounds shorten that proof only a little. We do not know why they help so much more in the paper. The cause may be the
-solver, or the way in which the instances are drawn.
+solver, or the way in which the instances are drawn, although two other ways that we tried do not explain it.
 """)
 
 # %% [markdown]
@@ -378,7 +378,7 @@ them after seeing the runs, so the figure only describes what happened. The test
 # ### Does the start, or another solver, raise the speed-up?
 #
 # The table shows the speed-up with and without the start. It is measured by time again, and not by work. Each row compares
-# two methods that ran side by side, so the machine's pace cancels.
+# two methods that ran side by side, so the speed of the machine has little effect on their ratio.
 #
 # The table also shows the comparison on SCIP, a second open-source solver. SCIP needs more time for these problems than
 # HiGHS does, so we gave it only the first 50 instances, with a limit of 600 s. To compare like with like, the row above
@@ -429,33 +429,35 @@ speed_up_table(
 # We [fixed the rules](reference/contributing.md#rules-for-the-speed-ups-verdicts) for reading a factor before we made these runs.
 #
 # - If its whole interval lies above 1, the change *plays a part* in the paper's larger speed-up.
-# - If its whole interval lies below 1.5, the change raises the speed-up by less than half. It is then *ruled out* as the
-#   main cause. But we rule nothing out if SP-OC left more than a quarter of the instances unsolved, since the time limit
+# - If its whole interval lies below 1.5, the change raises the speed-up by less than 50%. It is then *ruled out* as the
+#   main cause, even if it plays a part. But we rule nothing out if SP-OC left more than a quarter of the instances unsolved, since the time limit
 #   may then hide a gain.
 # - Otherwise we *cannot tell*.
 
 
 # %% tags=["hide-input"]
 def factor_between(runs, others, instances, paired=True):
-    """One speed-up over another. If paired, both get the same random draws."""
+    """One speed-up over another. If paired, both get the same resamples."""
+    count = len(instances)
 
     def speed_up_on(runs, chosen):
-        times = pair_of(runs, "time", instances).to_numpy()[chosen]
-        slow, fast = times.mean(axis=-2).T
+        times = pair_of(runs, "time").loc[instances].to_numpy()
+        slow, fast = times[chosen].mean(axis=-2).T
         return slow / fast
 
     def factor(chosen, other_chosen):
         return speed_up_on(runs, chosen) / speed_up_on(others, other_chosen)
 
-    everyone, shape = np.arange(instances), (2, 4000, instances)
-    draws, fresh = np.random.RandomState(0).randint(instances, size=shape)
+    draws, fresh = np.random.RandomState(0).randint(
+        count, size=(2, 4000, count)
+    )
     drawn = factor(draws, draws if paired else fresh)
     low, high = np.percentile(drawn, [2.5, 97.5])
-    return study.Estimate(factor(everyone, everyone), low, high)
+    return study.Estimate(factor(range(count), range(count)), low, high)
 
 
-by_start = factor_between(started, long, 100)
-by_solver = factor_between(on_scip, on_highs, 50)
+by_start = factor_between(started, long, range(100))
+by_solver = factor_between(on_scip, on_highs, range(50))
 print(f"factor of the start: {by_start:.2f}")
 print(f"factor of SCIP: {by_solver:.2f}")
 
@@ -469,10 +471,10 @@ assert stuck["SP-OC"].mean() > 1 / 4
 Markdown(rf"""
 To reach the paper's speed-up would take a factor of about {needed:.0f}.
 
-**Slow finding is ruled out.** Handing HiGHS the best topology does not raise the speed-up. The table even shows a drop, but that may be luck,
+**The time spent on finding is ruled out as the main cause.** Handing HiGHS the best topology does not raise the speed-up. The table even shows a drop, but that may be luck,
 since the factor's interval includes 1.
 
-**For SCIP we cannot tell.** Its factor is far below {needed:.0f} too, but the short limit may hold it down. Within 600 s, there are {alone["SP-OC"]} instances that only
+**For SCIP we cannot tell.** Its factor is far below {needed:.0f} too, but SP-OC left more than a quarter of the instances unsolved, so the short limit may hold it down. Within 600 s, there are {alone["SP-OC"]} instances that only
 BT-RC-H(4) solves, {alone["BT-RC-H(4)"]} that only SP-OC solves, and {stuck.all(axis=1).sum()} that neither solves. Each of those unsolved runs counts as 600 s, whether it needed
 another minute or another day.
 """)
@@ -493,9 +495,9 @@ another minute or another day.
 # solver. So if one kind of tree gives means far from the paper's, it is not the paper's kind. We gave the study's first
 # 30 instances a new tree of each of the other two kinds. Then we computed every $\Delta^M$ and $\Delta^L$ of Tables I and II again.
 #
-# Each method has a mean $\Delta^M$ and a mean $\Delta^L$, and a mean over only 30 instances can miss by luck. So we rule a
-# kind out only if one of these means misses the paper's by more than 3 points, even after we allow for its 95% margin
-# (the number after ±). For each kind, the table shows the mean that does worst in this test.
+# Each method has a mean $\Delta^M$ and a mean $\Delta^L$, and a mean over only 30 instances can miss by luck. So we say that
+# a kind *does not fit* only if the whole 95% interval of some mean lies more than 3 points from the paper's. For each kind,
+# the table shows the mean that does worst in this test, and the number after ± says how far its interval reaches.
 
 # %% tags=["hide-input"]
 kinds = {
@@ -510,18 +512,18 @@ for kind, runs in kinds.items():
     measure, method = clear_by.idxmax()
     difference, interval = miss.loc[measure, method]
     ruled_out[kind] = clear_by.max() > 3
-    said = "**ruled out**" if ruled_out[kind] else "possible"
+    said = "**does not fit**" if ruled_out[kind] else "fits"
     rows.append(
-        f"| {kind} | {said} | {difference:+.1f} ± {interval:.1f} points "
-        f"| {measure} of {method} | {runs.runs.instance.nunique()} |"
+        f"| {kind} | {said} | {measure} of {method} | {difference:+.1f} ± "
+        f"{interval:.1f} points | {runs.runs.instance.nunique()} |"
     )
 assert list(ruled_out.values()) == [False, False, True]
-head = "| Tree | Verdict | Ours minus the paper's | Worst match | Instances |"
+head = "| Tree | Verdict | Worst match | Ours minus the paper's | Instances |"
 Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 
 # %% [markdown]
-# So the paper's trees are not depth-first ones. They may be uniform ones, or of our kind: this test rules out
-# neither.
+# So the paper's trees are not depth-first ones. They may be uniform ones, or come from random weights as in our
+# study: both kinds fit.
 #
 # ### Do uniform trees raise the speed-up?
 #
@@ -529,8 +531,9 @@ Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 # solved the 30 instances with uniform trees by both methods, on HiGHS and with an hour. The table sets them beside the
 # study's first 30 instances, which have the same demands.
 #
-# The factor is the speed-up on uniform trees divided by that on ours, and we read it by the same rules as before. A
-# new tree makes a new problem, so for the factor's interval we draw from each set of 30 separately.
+# Here the factor is the speed-up on uniform trees divided by that on trees from random weights. A new tree makes a new
+# problem, so the two sets of instances do not form pairs. To find the factor's interval, we therefore pick at random from
+# each set on its own.
 
 # %% tags=["hide-input"]
 uniform = study.shipped_study("uniform_trees")
@@ -541,25 +544,30 @@ speed_up_table(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-by_tree = factor_between(uniform, long, 30, paired=False)
-cut_off = pair_of(uniform, "status", 30) == "time_limit"
-rest = pair_of(uniform, "time", 30)[~cut_off.any(axis=1)]
+cut_off = pair_of(uniform, "status") == "time_limit"
+(odd_one,) = cut_off.index[cut_off.any(axis=1)]
+rest = pair_of(uniform, "time").drop(odd_one)
+by_tree = factor_between(uniform, long, range(30), paired=False)
+by_rest = factor_between(uniform, long, rest.index, paired=False)
 without = study.paired_ratio(*rest.T.to_numpy(), geometric=False)
 expected = 30 * theirs.unsolved["SP-OC"] / 100
-assert list(cut_off.sum()) == [0, 1] and without.high < claimed / 2
-assert by_tree.low < 1 and 1.4 < by_tree.high < 1.5
+assert list(cut_off.sum()) == [0, 1]
+assert study.speed_up(uniform, "BT-RC-H(4)", geometric=False).low < 1
+assert by_rest.low < 1 and 1.4 < by_tree.high < 1.5 < by_rest.high < needed / 2
 Markdown(rf"""
-**Uniform trees are ruled out as the cause.** Their factor is {by_tree:.2f}, so its interval lies just below 1.5. That narrow verdict leans on the one
-instance that BT-RC-H(4) did not solve, which pulls the speed-up down. But even without that instance, the speed-up is only {without:.1f}, far from the
-paper's {claimed:.1f}. Nor do uniform trees give the paper's group of instances that SP-OC cannot solve. At the paper's rate, about {expected:.0f} of the 30
-would be unsolved, and none is.
+**Uniform trees do not explain the paper's speed-up.** That would take a factor of about {needed:.0f}, and theirs is {by_tree:.2f}. The upper end
+is under 1.5, so they are ruled out as the main cause, though only just.
+
+One instance matters a lot here. SP-OC solved it in {pair_of(uniform, "time")["SP-OC"][odd_one]:,.0f} s, while BT-RC-H(4) ran out of time. With that instance, the
+uniform trees show no gain at all. Without it, their speed-up is {without:.1f} and their factor is {by_rest:.2f}, for which our rules would say
+"cannot tell". Either way, the factor is far below {needed:.0f}. And SP-OC solved all 30 instances, where at the paper's rate it would have failed on about {expected:.0f}.
 """)
 
 # %% [markdown]
 # ### What is still not explained
 #
-# We know *where* the difference lies. The paper's SP-OC cannot solve some instances in an hour, while ours, on HiGHS,
-# solves every one of its own. We also know what holds our speed-up down: a few hard instances, on which the proof is long
+# We know *where* the difference lies. The paper's SP-OC cannot solve some instances in an hour, while on HiGHS it
+# solves all of ours. We also know what holds our speed-up down: a few hard instances, on which the proof is long
 # with or without tight bounds. We do not know *why* the paper's hard instances gain so much more. We see two possible
 # causes. Either, both or something else may be at work.
 #
@@ -568,7 +576,7 @@ would be unsolved, and none is.
 #   not settle whether the solver matters, because so many of them ran out of time.
 # - **The instances.** The paper's trees may be of a kind that we did not try. Such trees might give $\Delta^M$ and
 #   $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from random weights and
-#   on uniform ones.
+#   on uniform ones, and tried the uniform ones only on HiGHS.
 #
 # No run on HiGHS or SCIP can tell what Gurobi does. Only a run on Gurobi can, but the free licence that comes with its Python
 # package does not let us publish its times. If you have a licence of your own for Gurobi, or for another commercial solver such as CPLEX,
@@ -748,8 +756,8 @@ III says {study.paper_table(3).frame.unsolved["NATIVE"]}. We show the table's fi
 #
 # - Before you compare your results with a paper's, say what will count as agreement.
 # - The bounds depend only on the method and the instances, and they reproduce. A speed-up also depends on the solver and the time limit,
-#   and ours is much smaller than the paper's.
-# - A mean time is decided by the few hardest instances. On ours, the work goes into proving the optimum and not into finding it.
+#   and ours is much smaller than the paper's. We do not know the cause.
+# - A mean time is decided by the few hardest instances. On our hardest, the work goes into proving the optimum and not into finding it.
 # - Details that a paper does not state, such as how a tree is drawn, can move its results by several percentage points.
 #
 # ## Exercises
