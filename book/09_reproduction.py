@@ -31,8 +31,9 @@ Markdown(rf"""
 the solver faster. But where the paper's best method is {claimed:.1f} times as fast as its baseline on Gurobi, we measure
 {gain.value:.1f} times on HiGHS. Most of the paper's gain comes from {theirs.unsolved["SP-OC"]} instances that its baseline could not solve in an hour.
 We had to draw our own instances, and our baseline solves them all. On our hardest ones, HiGHS spends most of its work on proving that no cheaper
-answer exists, and tight bounds shorten that proof only a little. We do not know why they help so much more in the paper. The cause may be the
-solver, or the way in which the instances are drawn, although two other ways that we tried do not explain it.
+answer exists, and tight bounds shorten that proof only a little. We do not know why they help so much more in the paper. We tried a second solver,
+SCIP, we told each solver the best answer in advance, and we drew the instances in another way. None of these came near the paper's speed-up. The cause may lie in
+Gurobi itself, or in the authors' own instances.
 """)
 
 # %% [markdown]
@@ -377,15 +378,16 @@ them after seeing the runs, so the figure only describes what happened. The test
 # %% [markdown]
 # ### Does the start, or another solver, raise the speed-up?
 #
-# The table shows the speed-up with and without the start. It is measured by time again, and not by work. Each row compares
-# two methods that ran side by side, so the speed of the machine has little effect on their ratio.
-#
-# The table also shows the comparison on SCIP, a second open-source solver. SCIP needs more time for these problems than
-# HiGHS does, so we gave it only the first 50 instances, with a limit of 600 s. To compare like with like, the row above
-# SCIP's shows HiGHS on the same 50 instances, as if it too had been stopped at 600 s.
-#
+# The table shows the speed-up on HiGHS and on {term}`SCIP`, a second open-source solver, each with and without the start.
 # Here *speed-up* has the paper's meaning again: SP-OC's plain mean time divided by BT-RC-H(4)'s. An unsolved run counts
 # as the limit, and brackets hold the 95% interval.
+#
+# SCIP needs more time for these problems than HiGHS does, so we gave it only the first 50 instances, with a limit of
+# 600 s. Only on the first 20, and without the start, did it get the paper's hour. To compare like with like, each of
+# these two groups of rows opens with HiGHS on the same instances, as if it had been stopped at the same limit.
+#
+# The two methods of a row ran side by side, so the speed of the machine has little effect on their ratio. The last row is
+# an exception, and we check it against the work below.
 
 
 # %% tags=["hide-input"]
@@ -408,7 +410,9 @@ def speed_up_table(varied, *rows):
     return Markdown("\n".join([head, "|---|---|--:|--:|--:|--:|", *lines]))
 
 
-on_highs, on_scip = long.at(600), study.shipped_study("scip").at(600)
+scip, scip_started = map(study.shipped_study, ("scip", "scip_started"))
+highs_short, scip_short = long.at(600), scip.at(600)
+scip_hour = replace(scip, runs=scip.runs.query("instance < 20"))
 claimed = theirs.time["SP-OC"] / theirs.time["BT-RC-H(4)"]
 paper_row = [f"{claimed:.1f}", *theirs.unsolved[pair], 100, 3600]
 speed_up_table(
@@ -416,33 +420,44 @@ speed_up_table(
     ["Gurobi (the paper's)", *paper_row],
     ["HiGHS", *speed_up_row(long, 100)],
     ["HiGHS with the start", *speed_up_row(started, 100)],
-    ["HiGHS, cut to 600 s", *speed_up_row(on_highs, 50)],
-    ["SCIP", *speed_up_row(on_scip, 50)],
+    ["HiGHS, 600 s", *speed_up_row(highs_short, 50)],
+    ["SCIP, 600 s", *speed_up_row(scip_short, 50)],
+    ["SCIP with the start, 600 s", *speed_up_row(scip_started, 50)],
+    ["HiGHS, first 20", *speed_up_row(long, 20)],
+    ["SCIP, first 20", *speed_up_row(scip_hour, 20)],
 )
 
 # %% [markdown]
-# Are the differences between our rows more than luck? To tell, we divide the speed-up with a change (the start, or SCIP)
-# by the speed-up without it, on the same instances. We call the result the *factor*, and compute it from unrounded
+# Are the differences between our rows more than luck? To tell, we take the speed-up with a change: the start, SCIP, or both. We divide it
+# by the speed-up of HiGHS with no start, on the same instances and at the same limit. We call the result the *factor*, and compute it from unrounded
 # numbers. A factor of 1 means that the change makes no difference. Its {term}`confidence interval` is found as in the
 # last chapter, by working it out again on many random draws from the instances.
-#
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+our_gain = study.speed_up(long, "BT-RC-H(4)", geometric=False).value
+needed = claimed / our_gain
+Markdown(rf"""
+To lift our speed-up of {our_gain:.1f} to the paper's {claimed:.1f} would take a factor of about {needed:.0f}.
+""")
+
+# %% [markdown]
 # We [fixed the rules](reference/contributing.md#rules-for-the-speed-ups-verdicts) for reading a factor before we made these runs.
 #
 # - If its whole interval lies above 1, the change *plays a part* in the paper's larger speed-up.
-# - If its whole interval lies below 1.5, the change raises the speed-up by less than 50%. It is then *ruled out* as the
+# - If its whole interval lies below 1.5, the change closes only a small part of that distance. It is then *ruled out* as the
 #   main cause, even if it plays a part. But we rule nothing out if SP-OC left more than a quarter of the instances unsolved, since the time limit
 #   may then hide a gain.
 # - Otherwise we *cannot tell*.
 
 
 # %% tags=["hide-input"]
-def factor_between(runs, others, instances, paired=True):
+def factor_between(runs, others, instances, paired=True, column="time"):
     """One speed-up over another. If paired, both get the same resamples."""
     count = len(instances)
 
     def speed_up_on(runs, chosen):
-        times = pair_of(runs, "time").loc[instances].to_numpy()
-        slow, fast = times[chosen].mean(axis=-2).T
+        values = pair_of(runs, column).loc[instances].to_numpy()
+        slow, fast = values[chosen].mean(axis=-2).T
         return slow / fast
 
     def factor(chosen, other_chosen):
@@ -456,27 +471,82 @@ def factor_between(runs, others, instances, paired=True):
     return study.Estimate(factor(range(count), range(count)), low, high)
 
 
-by_start = factor_between(started, long, range(100))
-by_solver = factor_between(on_scip, on_highs, range(50))
-print(f"factor of the start: {by_start:.2f}")
-print(f"factor of SCIP: {by_solver:.2f}")
+def judge_factor(factor, share_unsolved):
+    if factor.high < 1.5 and share_unsolved <= 1 / 4:
+        return "ruled out"
+    return "plays a part" if factor.low > 1 else "cannot tell"
+
+
+rows, factors, verdicts = [], [], []
+for change, runs, usual, count in (
+    ("The start", started, long, 100),
+    ("SCIP, 600 s", scip_short, highs_short, 50),
+    ("SCIP with the start, 600 s", scip_started, highs_short, 50),
+    ("SCIP, first 20", scip_hour, long, 20),
+):
+    factor = factor_between(runs, usual, range(count))
+    share = (pair_of(runs, "status", count)["SP-OC"] == "time_limit").mean()
+    factors.append(factor)
+    verdicts.append(judge_factor(factor, share))
+    rows.append(f"| {change} | {verdicts[-1]} | {factor:.2f} | {share:.0%} |")
+head = "| Change | Verdict | Factor | Unsolved: SP-OC |"
+Markdown("\n".join([head, "|---|---|---|--:|", *rows]))
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-stuck = pair_of(on_scip, "status", 50) == "time_limit"
-alone = stuck[stuck.sum(axis=1) == 1].sum()
-needed = claimed / study.speed_up(long, "BT-RC-H(4)", geometric=False).value
-assert by_start.low < by_start.value < 1 < by_start.high < 1.5
-assert by_solver.low < 1 < 1.5 < by_solver.high < needed / 2
-assert stuck["SP-OC"].mean() > 1 / 4
+by_work = factor_between(scip_hour, long, range(20), column="iterations")
+assert scip_hour.by_method("time_limit").max(axis=None) == 3600
+assert verdicts == ["ruled out", *["cannot tell"] * 3] and factors[0].value < 1
+assert all(one.low < 1 < one.high < needed / 2 for one in [*factors, by_work])
+assert by_work.high > 1.5
 Markdown(rf"""
-To reach the paper's speed-up would take a factor of about {needed:.0f}.
+**On HiGHS, the time spent on finding is ruled out as the main cause.** Handing HiGHS the best topology does not raise the speed-up. The factor is even a little below 1, but that may be luck,
+since its interval includes 1.
 
-**The time spent on finding is ruled out as the main cause.** Handing HiGHS the best topology does not raise the speed-up. The table even shows a drop, but that may be luck,
-since the factor's interval includes 1.
+**For SCIP we cannot tell.** All three of its factors are far below {needed:.0f}, so these runs did not give the paper's speed-up. But the solver may still play a part. At 600 s, many runs are
+unsolved, and each counts as 600 s whether it needed another minute or another day. With an hour, we have only 20 instances, and so the interval is wide. Those
+runs were also spread over machines of different speeds. That does not change the verdict: measured by work in place of time, their factor is {by_work:.2f}.
+""")
 
-**For SCIP we cannot tell.** Its factor is far below {needed:.0f} too, but SP-OC left more than a quarter of the instances unsolved, so the short limit may hold it down. Within 600 s, there are {alone["SP-OC"]} instances that only
-BT-RC-H(4) solves, {alone["BT-RC-H(4)"]} that only SP-OC solves, and {stuck.all(axis=1).sum()} that neither solves. Each of those unsolved runs counts as 600 s, whether it needed
-another minute or another day.
+# %% [markdown]
+# ### What SCIP's runs suggest
+#
+# A plain mean hardly notices the easier instances. The {term}`SGM <shifted geometric mean>` does, so it tells us more about a typical one. The
+# next table gives the SGM speed-up on the 50 instances at 600 s. It is for the MILP alone, since the few seconds of tightening would
+# count for more with the faster solver. We chose this measure after seeing the runs, so it is a hint and not a test.
+
+# %% tags=["hide-input"]
+typical = {
+    solver: [
+        study.paired_ratio(*pair_of(runs, "time_solve", 50).T.to_numpy())
+        for runs in without_and_with
+    ]
+    for solver, without_and_with in (
+        ("HiGHS", (highs_short, started.at(600))),
+        ("SCIP", (scip_short, scip_started)),
+    )
+}
+rows = [
+    f"| {solver} | {plain:.1f} | {helped:.1f} |"
+    for solver, (plain, helped) in typical.items()
+]
+head = "| Solver | No start | With the start |"
+Markdown("\n".join([head, "|---|---|---|", *rows]))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+left_by_scip, left_by_highs = (
+    (pair_of(runs, "status", 50) == "time_limit").sum()
+    for runs in (scip_short, long.at(50))
+)
+assert all(
+    scip.low > highs.value
+    for highs, scip in zip(*typical.values(), strict=True)
+)
+assert (left_by_scip - left_by_highs).abs().max() <= 3
+Markdown(rf"""
+So on a typical instance, tight bounds seem to help SCIP more than they help HiGHS. But the paper's speed-up is a ratio of plain means, and the hardest instances decide those.
+
+SCIP's unsolved runs may look like the paper's: in 600 s, SP-OC leaves {left_by_scip["SP-OC"]} instances unsolved, and BT-RC-H(4) only {left_by_scip["BT-RC-H(4)"]}. But a short enough limit does the same to HiGHS.
+Stopped at 50 s, it would leave {left_by_highs["SP-OC"]} and {left_by_highs["BT-RC-H(4)"]} of the same instances. What stands out in the paper is that BT-RC-H(4) solves *every* instance while SP-OC fails on many, and no row of ours shows that.
 """)
 
 # %% [markdown]
@@ -572,8 +642,8 @@ uniform trees show no gain at all. Without it, their speed-up is {without:.1f} a
 # causes. Either, both or something else may be at work.
 #
 # - **The solver.** Each solver has its own cuts, and its own rules for choosing the line to branch on. So the paper's
-#   Gurobi 9.1.2 may get more out of tight bounds than HiGHS does, or suffer more from loose ones. Our runs on SCIP do
-#   not settle whether the solver matters, because so many of them ran out of time.
+#   Gurobi 9.1.2 may get more out of tight bounds than HiGHS does, or suffer more from loose ones. Our runs on SCIP hint
+#   that the solver matters, but they do not show that it can raise the speed-up to the paper's.
 # - **The instances.** The paper's trees may be of a kind that we did not try. Such trees might give $\Delta^M$ and
 #   $\Delta^L$ like ours, and still make harder problems. We measured the speed-up only on trees from random weights and
 #   on uniform ones, and tried the uniform ones only on HiGHS.
@@ -756,7 +826,7 @@ III says {study.paper_table(3).frame.unsolved["NATIVE"]}. We show the table's fi
 #
 # - Before you compare your results with a paper's, say what will count as agreement.
 # - The bounds depend only on the method and the instances, and they reproduce. A speed-up also depends on the solver and the time limit,
-#   and ours is much smaller than the paper's. We do not know the cause.
+#   and ours is much smaller than the paper's on both solvers that we tried. We do not know the cause.
 # - A mean time is decided by the few hardest instances. On our hardest, the work goes into proving the optimum and not into finding it.
 # - Details that a paper does not state, such as how a tree is drawn, can move its results by several percentage points.
 #

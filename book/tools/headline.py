@@ -29,6 +29,7 @@ def time_results() -> tuple[str, str]:
     ratio, low, high = study.speed_up(long, BEST, geometric=False)
     claimed = paper.time[SLOW] / paper.time[BEST]
     assert 1 < low < high < claimed / 2 and not ours.unsolved[SLOW], "the words below are outdated"
+    assert study.speed_up(study.shipped_study("scip"), BEST, geometric=False).high < claimed / 2
     return (
         f"**The speed-up is real, but much smaller here.** In the paper, the new method is on "
         f"average {claimed:.1f} times as fast as an older one, on the commercial solver Gurobi. On "
@@ -38,8 +39,9 @@ def time_results() -> tuple[str, str]:
         f"{paper.unsolved[SLOW]} problems that the older method could not solve in an hour. We "
         f"generated our own problems, and it solves them all. On our hardest, the solver mostly "
         f"works on proving that no cheaper answer exists, and smaller big-Ms shorten that proof "
-        f"only a little. We do not know why they help more in the paper. It may be the solver, or "
-        f"how the random problems are generated.",
+        f"only a little. We do not know why they help more in the paper. A second open-source "
+        f"solver, SCIP, did not come near the paper's speed-up either. The cause may lie in "
+        f"Gurobi, or in how the paper's problems were generated.",
     )
 
 

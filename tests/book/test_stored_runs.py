@@ -16,6 +16,7 @@ from otslib.study.outcomes import disturbed, waiting_runs
 from otslib.study.profiles import by_name, choose_parts
 
 WHOLE = ["study", "fresh", "all_lines", "ingredients", "solver_help", "started", "uniform_trees"]
+WHOLE += ["scip", "scip_started"]
 WHOLE += [f"{name}/bounds" for name in ("study", "uniform_trees", "depth_first_trees", "reread")]
 
 
@@ -28,7 +29,7 @@ def test_make_study_finds_nothing_missing_from_what_the_book_shows():
     for folder, profile, options in studies.studies():
         only, instances = options.pop("part", None), options.pop("instances", None)
         name = f"{folder}/bounds" if only == "bounds" else folder
-        if name in WHOLE or (name, options.get("time_limit")) == ("scip", 600):
+        if name in WHOLE:
             methods = by_name(options.pop("methods")) if "methods" in options else None
             (part,) = choose_parts(profile, only, instances, methods, options).values()
             stored = study.load_study(studies.DATA / name)
@@ -100,12 +101,14 @@ def test_a_started_method_gets_the_stored_optimum(optima):
     assert otslib.dcopf(instance.network, method.start(instance)).cost == pytest.approx(optima[3])
 
 
-def test_the_started_runs_differ_from_the_study_in_their_start_alone():
-    started, plain = study.shipped_study("started"), study.shipped_study("long")
+@pytest.mark.parametrize("name", ["started", "scip_started"])
+def test_the_started_runs_have_their_start_and_the_bounds_of_the_study(name):
+    started, plain = study.shipped_study(name), study.shipped_study("long")
     assert (started.runs.notes == "").all()  # a start that the solver did not get leaves a note
     for column in ("cost_cap", "delta_m", "delta_l"):
         ours = started.by_method(column)["BT-RC-H(4) started"]
-        assert list(ours) == pytest.approx(list(plain.by_method(column)["BT-RC-H(4)"]), rel=1e-4)
+        usual = plain.by_method(column)["BT-RC-H(4)"][ours.index]
+        assert list(ours) == pytest.approx(list(usual), rel=1e-4)
 
 
 def test_the_other_reading_keeps_the_optimum():
