@@ -28,11 +28,14 @@ claimed = theirs.time["SP-OC"] / theirs.time["BT-RC-H(4)"]
 assert 1 < gain.low < gain.high < claimed / 2 and not ours.unsolved["SP-OC"]
 Markdown(rf"""
 **The paper's bounds reproduce, but the size of its speed-up does not.** Our big-Ms shrink as far as the paper's, and they do make
-the solver faster. But where the paper's best method is {claimed:.1f} times as fast as its baseline on Gurobi, we measure
+the solver faster. But where the paper's best method, BT-RC-H(4), is {claimed:.1f} times as fast as its baseline, SP-OC, on Gurobi, we measure
 {gain.value:.1f} times on HiGHS. Most of the paper's gain comes from {theirs.unsolved["SP-OC"]} instances that its baseline could not solve in an hour.
-We had to draw our own instances, and our baseline solves them all. On our hardest ones, HiGHS spends most of its work on proving that no cheaper
-answer exists, and tight bounds shorten that proof only a little. We do not know why they help so much more in the paper. We tried a second solver,
-SCIP, we told each solver the best answer in advance, and we drew the instances in another way. None of these came near the paper's speed-up. The cause may lie in
+We had to draw our own instances, and on HiGHS the baseline solves them all. On our hardest ones, HiGHS spends most of its work on proving that no cheaper
+answer exists, and tight bounds do not shorten that proof enough.
+
+We do not know why they help so much more in the paper. We tried a second solver,
+SCIP, we told each solver the best answer in advance, and we drew the instances in another way. None of these came near the paper's speed-up, although many of
+SCIP's runs reached the time limit, which may hide a larger gain. The cause may lie in
 Gurobi itself, or in the authors' own instances.
 """)
 
@@ -383,11 +386,11 @@ them after seeing the runs, so the figure only describes what happened. The test
 # as the limit, and brackets hold the 95% interval.
 #
 # SCIP needs more time for these problems than HiGHS does, so we gave it only the first 50 instances, with a limit of
-# 600 s. Only on the first 20, and without the start, did it get the paper's hour. To compare like with like, each of
-# these two groups of rows opens with HiGHS on the same instances, as if it had been stopped at the same limit.
+# 600 s. Only on the first 20, and without the start, did it get the paper's hour. To compare like with like, the table
+# also shows HiGHS in these two settings. So compare the rows marked "600 s" with each other, and likewise those marked "first 20".
 #
-# The two methods of a row ran side by side, so the speed of the machine has little effect on their ratio. The last row is
-# an exception, and we check it against the work below.
+# The two methods of a row ran side by side, so the speed of the machine has little effect on their ratio. Only the last row
+# mixes machines of different speeds, so for that row we will also compare the methods' {term}`work`.
 
 
 # %% tags=["hide-input"]
@@ -444,7 +447,7 @@ To lift our speed-up of {our_gain:.1f} to the paper's {claimed:.1f} would take a
 # We [fixed the rules](reference/contributing.md#rules-for-the-speed-ups-verdicts) for reading a factor before we made these runs.
 #
 # - If its whole interval lies above 1, the change *plays a part* in the paper's larger speed-up.
-# - If its whole interval lies below 1.5, the change closes only a small part of that distance. It is then *ruled out* as the
+# - If its whole interval lies below 1.5, the change raises the speed-up by less than 50%, which is far too little. It is then *ruled out* as the
 #   main cause, even if it plays a part. But we rule nothing out if SP-OC left more than a quarter of the instances unsolved, since the time limit
 #   may then hide a gain.
 # - Otherwise we *cannot tell*.
@@ -511,8 +514,8 @@ runs were also spread over machines of different speeds. That does not change th
 # ### What SCIP's runs suggest
 #
 # A plain mean hardly notices the easier instances. The {term}`SGM <shifted geometric mean>` does, so it tells us more about a typical one. The
-# next table gives the SGM speed-up on the 50 instances at 600 s. It is for the MILP alone, since the few seconds of tightening would
-# count for more with the faster solver. We chose this measure after seeing the runs, so it is a hint and not a test.
+# next table gives the SGM speed-up on the 50 instances at 600 s. It leaves out the few seconds of tightening, which would be a larger share
+# of HiGHS's shorter times than of SCIP's. We chose this measure after seeing the runs, so it is a hint and not a test.
 
 # %% tags=["hide-input"]
 typical = {
@@ -529,7 +532,7 @@ rows = [
     f"| {solver} | {plain:.1f} | {helped:.1f} |"
     for solver, (plain, helped) in typical.items()
 ]
-head = "| Solver | No start | With the start |"
+head = "| Solver | SGM speed-up, no start | SGM speed-up, with the start |"
 Markdown("\n".join([head, "|---|---|---|", *rows]))
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -537,16 +540,18 @@ left_by_scip, left_by_highs = (
     (pair_of(runs, "status", 50) == "time_limit").sum()
     for runs in (scip_short, long.at(50))
 )
-assert all(
-    scip.low > highs.value
-    for highs, scip in zip(*typical.values(), strict=True)
-)
+(highs_plain, highs_helped), (scip_plain, scip_helped) = typical.values()
+left_at_hour = (pair_of(scip_hour, "status") == "time_limit").sum()
+assert highs_plain.value < scip_plain.low < highs_plain.high
+assert highs_helped.high < scip_helped.low and left_at_hour.all()
 assert (left_by_scip - left_by_highs).abs().max() <= 3
 Markdown(rf"""
-So on a typical instance, tight bounds seem to help SCIP more than they help HiGHS. But the paper's speed-up is a ratio of plain means, and the hardest instances decide those.
+So on a typical instance, tight bounds seem to help SCIP more than they help HiGHS. That is clear only with the start: without it, the two solvers' intervals overlap.
+And here too, SCIP's many unsolved runs count as just 600 s.
 
 SCIP's unsolved runs may look like the paper's: in 600 s, SP-OC leaves {left_by_scip["SP-OC"]} instances unsolved, and BT-RC-H(4) only {left_by_scip["BT-RC-H(4)"]}. But a short enough limit does the same to HiGHS.
-Stopped at 50 s, it would leave {left_by_highs["SP-OC"]} and {left_by_highs["BT-RC-H(4)"]} of the same instances. What stands out in the paper is that BT-RC-H(4) solves *every* instance while SP-OC fails on many, and no row of ours shows that.
+Stopped at 50 s, it would leave {left_by_highs["SP-OC"]} and {left_by_highs["BT-RC-H(4)"]} of the same instances. What stands out in the paper is that BT-RC-H(4) solves *every* instance while SP-OC fails on many. Our runs on SCIP do not show
+that, even with an hour: SP-OC then fails on {left_at_hour["SP-OC"]} of 20 instances, but BT-RC-H(4) also fails on {left_at_hour["BT-RC-H(4)"]}.
 """)
 
 # %% [markdown]
@@ -592,7 +597,7 @@ head = "| Tree | Verdict | Worst match | Ours minus the paper's | Instances |"
 Markdown("\n".join([head, "|---|---|---|---|---|", *rows]))
 
 # %% [markdown]
-# So the paper's trees are not depth-first ones. They may be uniform ones, or come from random weights as in our
+# So, if the paper tightens its bounds as we do, its trees are not depth-first ones. They may be uniform ones, or come from random weights as in our
 # study: both kinds fit.
 #
 # ### Do uniform trees raise the speed-up?
@@ -625,7 +630,7 @@ assert list(cut_off.sum()) == [0, 1]
 assert study.speed_up(uniform, "BT-RC-H(4)", geometric=False).low < 1
 assert by_rest.low < 1 and 1.4 < by_tree.high < 1.5 < by_rest.high < needed / 2
 Markdown(rf"""
-**Uniform trees do not explain the paper's speed-up.** That would take a factor of about {needed:.0f}, and theirs is {by_tree:.2f}. The upper end
+**On HiGHS, uniform trees do not give the paper's speed-up.** That would take a factor of about {needed:.0f}, and theirs is {by_tree:.2f}. The upper end
 is under 1.5, so they are ruled out as the main cause, though only just.
 
 One instance matters a lot here. SP-OC solved it in {pair_of(uniform, "time")["SP-OC"][odd_one]:,.0f} s, while BT-RC-H(4) ran out of time. With that instance, the

@@ -22,7 +22,7 @@ def bounds_result() -> str:
     )
 
 
-def time_results() -> tuple[str, str]:
+def time_results() -> tuple[str, ...]:
     """The book's one result about time, the paper's own ratio at its limit, and the reason."""
     long = study.shipped_study("long")
     ours, paper = study.table(long, 3).frame, study.paper_table(3).frame
@@ -37,11 +37,13 @@ def time_results() -> tuple[str, str]:
         f"{low:.1f} to {high:.1f}).",
         f"**A few hard problems decide the average.** Most of the paper's speed-up comes from "
         f"{paper.unsolved[SLOW]} problems that the older method could not solve in an hour. We "
-        f"generated our own problems, and it solves them all. On our hardest, the solver mostly "
-        f"works on proving that no cheaper answer exists, and smaller big-Ms shorten that proof "
-        f"only a little. We do not know why they help more in the paper. A second open-source "
-        f"solver, SCIP, did not come near the paper's speed-up either. The cause may lie in "
-        f"Gurobi, or in how the paper's problems were generated.",
+        f"generated our own problems, and on HiGHS it solves them all. On our hardest, the solver "
+        f"mostly works on proving that no cheaper answer exists, and smaller big-Ms do not shorten "
+        f"that proof enough.",
+        "**We do not know why the paper gains more.** A second open-source solver, SCIP, "
+        "did not come near the paper's speed-up either, though it often ran out of time, which "
+        "may hide a larger gain. The cause may lie in Gurobi, or in how the paper's problems were "
+        "generated.",
     )
 
 
