@@ -394,10 +394,14 @@ them after seeing the runs, so the figure only describes what happened. The test
 
 
 # %% tags=["hide-input"]
+def unsolved_in(runs, instances=100):
+    return pair_of(runs, "status", instances) == "time_limit"
+
+
 def speed_up_row(runs, instances):
     slow, fast = pair_of(runs, "time", instances).T.to_numpy()
     ratio = study.paired_ratio(slow, fast, geometric=False)
-    unsolved = (pair_of(runs, "status", instances) == "time_limit").sum()
+    unsolved = unsolved_in(runs, instances).sum()
     return [f"{ratio:.1f}", *unsolved, len(slow), runs.settings.time_limit]
 
 
@@ -488,7 +492,7 @@ for change, runs, usual, count in (
     ("SCIP, first 20", scip_hour, long, 20),
 ):
     factor = factor_between(runs, usual, range(count))
-    share = (pair_of(runs, "status", count)["SP-OC"] == "time_limit").mean()
+    share = unsolved_in(runs, count)["SP-OC"].mean()
     factors.append(factor)
     verdicts.append(judge_factor(factor, share))
     rows.append(f"| {change} | {verdicts[-1]} | {factor:.2f} | {share:.0%} |")
@@ -500,7 +504,8 @@ by_work = factor_between(scip_hour, long, range(20), column="iterations")
 assert scip_hour.by_method("time_limit").max(axis=None) == 3600
 assert verdicts == ["ruled out", *["cannot tell"] * 3] and factors[0].value < 1
 assert all(one.low < 1 < one.high < needed / 2 for one in [*factors, by_work])
-assert by_work.high > 1.5
+assert all(one.high > 1.5 for one in [*factors[1:], by_work])
+assert unsolved_in(scip_short)["SP-OC"].mean() > 1 / 4
 Markdown(rf"""
 **On HiGHS, the time spent on finding is ruled out as the main cause.** Handing HiGHS the best topology does not raise the speed-up. The factor is even a little below 1, but that may be luck,
 since its interval includes 1.
@@ -517,31 +522,28 @@ runs were also spread over machines of different speeds. That does not change th
 # next table gives the SGM speed-up on the 50 instances at 600 s. It leaves out the few seconds of tightening, which would be a larger share
 # of HiGHS's shorter times than of SCIP's. We chose this measure after seeing the runs, so it is a hint and not a test.
 
+
 # %% tags=["hide-input"]
-typical = {
-    solver: [
-        study.paired_ratio(*pair_of(runs, "time_solve", 50).T.to_numpy())
-        for runs in without_and_with
-    ]
-    for solver, without_and_with in (
-        ("HiGHS", (highs_short, started.at(600))),
-        ("SCIP", (scip_short, scip_started)),
-    )
-}
+def sgm_speed_up(runs):
+    slow, fast = pair_of(runs, "time_solve", 50).T.to_numpy()
+    return study.paired_ratio(slow, fast)
+
+
+highs_plain = sgm_speed_up(highs_short)
+highs_helped = sgm_speed_up(started.at(600))
+scip_plain = sgm_speed_up(scip_short)
+scip_helped = sgm_speed_up(scip_started)
 rows = [
-    f"| {solver} | {plain:.1f} | {helped:.1f} |"
-    for solver, (plain, helped) in typical.items()
+    f"| HiGHS | {highs_plain:.1f} | {highs_helped:.1f} |",
+    f"| SCIP | {scip_plain:.1f} | {scip_helped:.1f} |",
 ]
 head = "| Solver | SGM speed-up, no start | SGM speed-up, with the start |"
 Markdown("\n".join([head, "|---|---|---|", *rows]))
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-left_by_scip, left_by_highs = (
-    (pair_of(runs, "status", 50) == "time_limit").sum()
-    for runs in (scip_short, long.at(50))
-)
-(highs_plain, highs_helped), (scip_plain, scip_helped) = typical.values()
-left_at_hour = (pair_of(scip_hour, "status") == "time_limit").sum()
+left_by_scip = unsolved_in(scip_short, 50).sum()
+left_by_highs = unsolved_in(long.at(50), 50).sum()
+left_at_hour = unsolved_in(scip_hour).sum()
 assert highs_plain.value < scip_plain.low < highs_plain.high
 assert highs_helped.high < scip_helped.low and left_at_hour.all()
 assert (left_by_scip - left_by_highs).abs().max() <= 3
@@ -619,7 +621,7 @@ speed_up_table(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-cut_off = pair_of(uniform, "status") == "time_limit"
+cut_off = unsolved_in(uniform)
 (odd_one,) = cut_off.index[cut_off.any(axis=1)]
 rest = pair_of(uniform, "time").drop(odd_one)
 by_tree = factor_between(uniform, long, range(30), paired=False)
