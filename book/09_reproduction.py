@@ -389,8 +389,8 @@ them after seeing the runs, so the figure only describes what happened. The test
 # 600 s. Only on the first 20, and without the start, did it get the paper's hour. To compare like with like, the table
 # also shows HiGHS in these two settings. So compare the rows marked "600 s" with each other, and likewise those marked "first 20".
 #
-# The two methods of a row ran side by side, so the speed of the machine has little effect on their ratio. Only the last row
-# mixes machines of different speeds, so for that row we will also compare the methods' {term}`work`.
+# On most instances, both methods ran on the same kind of machine, so its speed has little effect on their ratio. The exceptions
+# weigh most in the last row, so for that row we will also compare the methods' {term}`work`.
 
 
 # %% tags=["hide-input"]
