@@ -30,6 +30,7 @@ parts:
       - file: book/12_fast.ipynb
       - file: book/13_own_method.ipynb
       - file: book/14_few_lines.ipynb
+      - file: book/15_security.ipynb
   - caption: Your turn
     chapters:
       - file: book/beat_the_solver

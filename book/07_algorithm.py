@@ -278,7 +278,7 @@ strong a model is.
 # `otslib.solve` takes such a name. It finds the cap, runs Algorithm 1 and solves the MILP. Last, it
 # solves the DC-OPF of the chosen topology, to confirm its cost. In its report, the big-M range is $\Delta^M$ and the flow range is
 # $\Delta^L$. The note at the end warns that bus 2 now hangs on a single line, a {term}`bridge`, whose failure or *trip* would
-# cut it off. [](14_few_lines.ipynb) takes that up.
+# cut it off. [](15_security.ipynb) takes that up.
 
 # %%
 result = otslib.solve(instance, "BT-RC-H(4)")

@@ -265,7 +265,7 @@ when all the power goes the long way round.
 # Nor does anything here check {term}`N-1 security`: that the grid survives the loss of any one line. In the switched
 # triangle, the loss of one more line would cut the city
 # off from the wind. Treat a topology as a candidate for your own AC and security checks, not as an instruction.
-# For a few lines, [](14_few_lines.ipynb) can make the security check part of the search.
+# For a few lines, [](15_security.ipynb) can make the security check part of the search.
 # ```
 #
 # ## From a spreadsheet

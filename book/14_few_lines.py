@@ -14,20 +14,20 @@
 # ---
 
 # %% [markdown]
-# # A few lines, securely
+# # The best few lines
 #
 # **What you will learn**
 #
 # - where a line's flow goes when the line opens;
 # - how one solved LP gives a lower bound on the cost of every other choice of lines;
-# - how to make a grid survive the loss of any one line, and what that costs.
+# - how a few LPs then find the best lines to open, and prove that they are the best.
 #
 # An operator opens one, two or three lines, and never thirty. We call such a set of lines a **{term}`plan`**. With a
 # {term}`budget` of two, the five-bus network has only 37 plans: 28 pairs, 8 single lines, and opening nothing. We could
 # solve the {term}`DC-OPF` of each, and keep the cheapest. But a grid with 1,400 switchable lines has about a million pairs.
 #
-# In this chapter we still go through every plan, but solve an LP for very few of them. We need no big-M and no MILP. Like
-# [](11_all_lines.ipynb), this goes beyond the paper.
+# Can we go through every plan, but solve an LP for very few of them? We can, with no big-M and no MILP. We need only the
+# matrices of [](01_power_flow.ipynb), and the {term}`duals <dual>` of an LP. This chapter goes beyond the paper.
 
 # %%
 import logging
@@ -40,8 +40,9 @@ import pandas as pd
 from IPython.display import Markdown
 
 import otslib
-from otslib import plots, study
+from otslib import plots
 
+# %%
 logging.getLogger("linopy").setLevel("ERROR")  # some plans will be infeasible
 plots.use_style()
 small = otslib.load_network("five_bus")
@@ -375,7 +376,8 @@ print(result)
 # %% [markdown]
 # The rows "up to" give the best plan for each budget. The rows "plan 1" to "plan 4" are the best plan and its runners-up. A plan is
 # listed only if closing any of its lines again, one or several, would raise the cost. Otherwise the list would fill up with
-# copies of one good plan, each with a needless line added. The note at the end is a warning, which the next section explains.
+# copies of one good plan, each with a needless line added. The note at the end warns that the best plan leaves bus 2 hanging on
+# one line. [](15_security.ipynb) deals with that.
 #
 # Switching also moves the {term}`nodal prices <nodal price>`, and so decides who gains. Where a price falls, the customers at
 # that bus pay less. Here are the prices in \$/MWh, with all lines closed ("before") and with the best plan ("after").
@@ -384,121 +386,9 @@ print(result)
 result.prices.round().T
 
 # %% [markdown]
-# ## What if a line trips?
-#
-# Would an operator use the best plan?
-#
-# Lines fail. A line that disconnects by itself, after a lightning strike for example, is said to **{term}`trip`**. In the first
-# moments after a trip, the generators still make what they made before, and the flows must find new ways. So a trip is just one
-# more open line in (D3).
-#
-# We measure the harm by the **{term}`loading`** of a line: its flow divided by its rating. `trips` lets each line trip in turn, and
-# gives the worst loading that follows. It does so twice: "before" is the grid with all lines closed, and "after" is the grid with
-# the best plan's lines open. So both columns show loadings that follow a trip. The last column says whether the trip splits the
-# switched grid, and then no loading is given.
-
-# %%
-trips = result.trips()
-trips[["loading_before", "loading_after", "splits_after"]].round(2)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-(fatal,) = trips.index[trips.splits_after.fillna(False)]
-assert (result.opened, fatal) == ((2, 6), 1)
-Markdown(f"""
-The rows of lines 2 and 6 have only dashes after the switching, since an open line cannot trip. With all lines closed, the worst
-trip loads a line to {trips.loading_before.max():.2f} times its rating. After the switching, that rises to
-{trips.loading_after.max():.2f}. And the trip of line 1 now splits the grid: it is the last line to bus 2, whose customers would be
-left in the dark.
-""")
-
-# %% [markdown]
-# ## The price of security
-#
-# A grid that survives the trip of any one line is said to have **{term}`N-1 security`**: of its $N$ lines, $N - 1$ are enough.
-# A line takes minutes to overheat, which gives the operator time to act.
-# So we allow a loading of up to some factor $\rho$ after a trip, such as 1.25.
-# From here on, "the factor" means $\rho$, and not a distribution factor.
-#
-# Take a plan $O$ and its dispatch, and write $f_l^{(k)}$ for the flow on line $l$ after line $k$ trips. They are **secure** if no
-# trip splits the grid, and if this limit holds for all closed lines $l$ and $k$:
-#
-# $$
-# \bigl| f_l^{(k)} \bigr| \le \rho\, F_l \tag{S1}
-# $$
-#
-# We do not know which line will trip, so one dispatch must meet all these limits at once. They are linear in the outputs, just
-# like the ordinary ratings, and so the problem is still an LP.
-
-
-# %%
-def secure_cost(plan, factor):
-    """For a plan that no trip splits."""
-    model = plan_model(plan)
-    for trip in lines.index.drop(list(plan)):
-        h = factors([*plan, trip])
-        add_limits(model, h, factor * lines.rating, f"trip_{trip}")  # (S1)
-    model.solve("highs", output_flag=False)
-    return model.objective.value
-
-
-# %% [markdown]
-# In `otslib`, the factor is part of the instance, under the name `secure`. The cost with all lines closed is then held to the same
-# rule, so that the saving compares like with like.
-
-# %%
-secure = otslib.solve(otslib.Instance(small, "all", max_open=2, secure=1.5))
-assert np.isclose(secure.cost, secure_cost(secure.opened, 1.5))
-assert np.isclose(secure.closed_cost, secure_cost((), 1.5))
-print(secure)
-
-# %% [markdown]
-# A large grid has millions of limits (S1), and few of them matter. So `otslib` solves the LP without them, adds those that the
-# answer breaks, and solves again until it breaks none. These limits get tolls like any other, and the sieve works as before.
-#
-# How does the cost depend on the factor?
-
-# %%
-by_factor = {
-    factor: otslib.solve(
-        otslib.Instance(small, "all", max_open=2, secure=factor)
-    )
-    for factor in (1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.9, 2)
-}
-
-# %% mystnb={"figure": {"caption": "The cost of a secure dispatch on the five-bus network. The smaller the factor, the stricter the rule. Where a marker is missing, no dispatch is secure.", "name": "few-lines-price"}, "image": {"alt": "Two curves fall as the factor grows, and then level off. That of the best secure plan is below that with all lines closed, and starts at a smaller factor. Both stay above a dotted line, the cost of the best plan with no security."}} tags=["hide-input"]
-figure, ax = plt.subplots(figsize=(6.4, 3.6))
-for label, field, marker in (
-    ("all lines closed", "closed_cost", "s"),
-    ("the best secure plan", "cost", "o"),
-):
-    curve = {f: getattr(found, field) for f, found in by_factor.items()}
-    ax.plot(pd.Series(curve, dtype=float), marker=marker, label=label)
-ax.axhline(
-    result.cost, color="black", ls=":", label="the best plan, not secure"
-)
-ax.set(xlabel="Loading allowed after a trip", ylabel=r"Cost (\$/h)")
-ax.legend()
-plt.show()
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-loose, strict = by_factor[2], by_factor[1.2]
-assert loose.opened == (5,) and strict.opened and strict.closed_cost is None
-Markdown(rf"""
-Even a generous factor rules out the plan that cuts off bus 2 after a trip. The best that is left opens line 5, and costs
-{loose.cost - result.cost:,.0f} \$/h more. As the factor falls, the expensive generator near the load must run more. At 1.2,
-security adds {strict.cost - result.cost:,.0f} \$/h to the cost.
-
-Look at the left end. At 1.2, no dispatch is secure with all lines closed, and yet one is after switching. Opening a weak line
-can make a grid *safer*, since an open line cannot be overloaded. If we ask for still more, nothing helps, and `otslib` says why.
-""")
-
-# %%
-print(otslib.solve(otslib.Instance(small, "all", max_open=2, secure=1.1)))
-
-# %% [markdown]
 # ## Larger grids
 #
-# On the 118-bus network, a budget of two already gives thousands of plans.
+# How many LPs does the sieve need on a larger grid? On the 118-bus network, a budget of two already gives thousands of plans.
 
 # %%
 large = otslib.load_network("ieee118")
@@ -518,67 +408,19 @@ plots.draw_network(cheapest, prices=True)
 plt.show()
 
 # %% [markdown]
-# None of these plans was asked to be secure. How do they stand up to trips? We compare four topologies:
-#
-# - all lines closed;
-# - the best two lines, from above;
-# - the cheapest topology of [](11_all_lines.ipynb), which had no budget;
-# - the best plan of up to two lines that is secure at a factor of 1.6.
-#
-# The first three use their cheapest dispatch, with no thought of trips. That is why the last can cost more than all lines closed.
-#
-# This network has bridges, and no plan can make it survive the trip of one of those. So `secure` leaves their trips out, but the
-# table still counts them among the trips that split the grid. The worst loading is taken over the trips that do not.
-
-# %%
-stored = study.shipped_study("all_lines").runs
-many_lines = [int(k) for k in stored.opened[stored.cost.idxmin()].split()]
-compared = {
-    "all closed": otslib.dcopf(large),
-    "two lines": cheapest,
-    "no budget": otslib.dcopf(large, many_lines),
-    "two lines, secure": otslib.solve(
-        otslib.Instance(large, "all", max_open=2, secure=1.6)
-    ),
-}
-
-# %% tags=["hide-input"]
-rows = {}
-for name, found in compared.items():
-    after = found.trips()
-    rows[name] = {
-        "cost ($/h)": round(found.cost),
-        "trips that split it": after.splits_after.sum(),
-        "worst loading": round(after.loading_after.max(), 2),
-    }
-table = pd.DataFrame.from_dict(rows, orient="index")
-table
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-cost, splits = table["cost ($/h)"], table["trips that split it"]
-assert splits["two lines, secure"] == splits["all closed"] < splits["no budget"]
-Markdown(rf"""
-The cheapest topology is also the most fragile: {splits["no budget"]} trips would split it, against {splits["all closed"]} with
-all lines closed. The secure plan adds no such trip, and keeps every loading within the factor. It costs
-{cost["two lines, secure"] / cost["two lines"] - 1:.0%} more than the best two lines with no such rule.
-""")
-
-# %% [markdown]
 # SIEVE also finds the best line to open on public grids of 3,000 buses, and the best pair among a million, and proves them
 # optimal. Our [benchmark](reference/contributing.md#benchmarks) times it beside FAST. To try it on a grid of your own, use the
 # [command line](reference/command_line.md#a-few-lines):
 #
 # ```console
-# otslib solve your_case.m --max-open 2 --alternatives 5 --secure 1.25
+# otslib solve your_case.m --max-open 2 --alternatives 5
 # ```
 #
 # ## What to remember
 #
-# - Distribution factors give the flows of any plan, and after any trip, from one matrix of the closed grid.
+# - Distribution factors give the flows of any plan from one matrix of the closed grid.
 # - Any tolls give a lower bound on any plan's cost, by a merit order. So a few LPs can rule out all the other plans.
 # - The plans multiply with each further line. For a budget of more than three or so, use FAST, from [](12_fast.ipynb).
-# - The cheapest plan is often not secure. Security is a set of linear limits on one dispatch, and it has a price.
-# - All of this is still the DC model. A plan needs a check with an {term}`AC power flow` before anyone uses it.
 #
 # ## Exercises
 
@@ -623,32 +465,6 @@ all lines closed. The secure plan adds no such trip, and keeps every loading wit
 # %%
 for scale in (0, 0.5, 1, 2):
     print(f"{scale} times the tolls: {lower_bound((), scale * tolls):,.0f} $/h")
-
-# %% [markdown]
-# ```{solution-end}
-# ```
-
-# %% [markdown]
-# ```{exercise} Dispatch first, check later
-# :label: ex-check-later
-#
-# A colleague finds the cheapest dispatch of each plan with no thought of trips, and then throws out the plans whose dispatch is
-# not secure. Try that on the five-bus network with all lines closed, at a factor of 1.5. What does the colleague miss?
-# ```
-
-# %% [markdown]
-# ```{solution-start} ex-check-later
-# :class: dropdown
-# ```
-#
-# The cheapest dispatch fails the check, so the colleague throws this topology out. But a slightly more expensive dispatch of the same
-# topology is secure. The limits (S1) must be inside the LP, where they can change the dispatch.
-
-# %%
-for factor in (None, 1.5):
-    found = otslib.dcopf(small, secure=factor)
-    worst = found.trips().loading_after.max()
-    print(f"secure={factor}: {found.cost:,.0f} $/h, worst loading {worst:.2f}")
 
 # %% [markdown]
 # ```{solution-end}
