@@ -293,8 +293,7 @@ say which of them is faster. [](09_reproduction.ipynb) compares some pairs direc
 # below what it would really need.
 
 # %%
-native = f"NATIVE (our limit: {long.reached(['NATIVE']):.0f} s)"
-beside_the_paper(long, 3).rename({"NATIVE": native})
+beside_the_paper(long, 3).rename({"NATIVE": "NATIVE†"})
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 third, paper_time = study.table(long, 3), study.paper_table(3).frame.time
@@ -305,6 +304,8 @@ assert not unsolved[["SP-OC", "BT-RC-H(4)"]].any()
 assert ratio.low < work.value < ratio.high
 assert unsolved["NATIVE"] > count / 2
 Markdown(rf"""
+† Our limit for NATIVE is only {long.reached(["NATIVE"]):.0f} s, so do not compare our time in this row with any other.
+
 **Our result.** With the limit of an hour, SP-OC's mean time is {ratio.value:.1f} times that of
 BT-RC-H(4), with a 95% interval of {ratio.low:.1f} to {ratio.high:.1f}. Of the {count} instances, SP-OC solves
 {count - unsolved["SP-OC"]} and BT-RC-H(4) solves {count - unsolved["BT-RC-H(4)"]}. The paper's ratio is
@@ -339,6 +340,29 @@ plt.show()
 # If you try this at 120 s, the curve may show a few more instances solved than Table II. The reason is that the curve
 # uses the redone runs. A run that just missed the limit the first time may have finished within it the second time.
 #
+# ### On the paper's axis
+#
+# The paper draws its curve on a linear axis, which gives the slow runs most of the room. The data behind that curve are not
+# published, so we cannot draw it beside ours. But the paper's text gives three of its points, and we mark those. (For
+# NATIVE at the hour, its text and its Table III [differ a little](B_open_details.ipynb).)
+
+# %% mystnb={"figure": {"caption": "Our curves on the paper's linear axis. The diamonds are the paper's, on Gurobi: the three points of its Figure 1 that its text gives. It gives none for SP-OC.", "name": "case-study-4"}, "image": {"alt": "Step curves of the instances solved within an hour. Those of BT-RC-H(4) and SP-OC rise steeply and then creep up to 100, close together. NATIVE's ends early and low. One diamond marks the paper's BT-RC-H(4) at 100 instances, and two mark its NATIVE at 40 and 60."}}
+points, methods = study.paper_curve(), ["BT-RC-H(4)", "SP-OC", "NATIVE"]
+plots.performance_curve(long, methods, linear=True, paper=points)
+plt.show()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+point = points.set_index("method").loc["BT-RC-H(4)"]
+seconds = long.by_method("time")
+by_then = (seconds["BT-RC-H(4)"] <= point.time).sum()
+assert point.solved == count and 0.9 * count < by_then < count
+Markdown(rf"""
+In the paper, BT-RC-H(4) has solved all {point.solved} instances within {point.time} s. Ours is not far behind: it has solved {by_then} by then. The large
+difference is in SP-OC. Ours solves its last instance after {seconds["SP-OC"].max():,.0f} s, while the paper's Table III has
+{study.paper_table(3).frame.unsolved["SP-OC"]} still unsolved after the hour. Our NATIVE stops at its short limit, so we cannot compare it with the paper's two points.
+""")
+
+# %% [markdown]
 # ## Check one run
 #
 # Do not take the stored runs on trust. Here we take the quickest run of BT-RC-H(4), and solve it again as this page is
