@@ -34,6 +34,11 @@ parts:
   - caption: Your turn
     chapters:
       - file: book/beat_the_solver
+  - caption: Appendix
+    chapters:
+      - file: book/A_speed_up.ipynb
+      - file: book/B_open_details.ipynb
+      - file: book/C_proofs
   - caption: Reference
     chapters:
       - file: book/reference/rerunning

@@ -269,7 +269,7 @@ less room. It then gives {in_turn.backward:.0f} and {in_turn.forward:.0f} MW. Bo
 # Some bars end at zero. Under the greedy cap, for example, every pull on line 2 is negative, and so is
 # the maximum in (7a). As in the last chapter, we take zero instead, which is larger and so cuts off nothing more. BM can also
 # be infeasible. Then every point with this line open costs more than the cap, and we set both its big-Ms to zero. Both
-# rules are ours, and [](09_reproduction.ipynb) tries another in place of the second.
+# rules are ours, and [appendix B](B_open_details.ipynb) tries another in place of the second.
 #
 # ## What is lost
 #

@@ -18,11 +18,16 @@ FOLDER = BOOK.parent / "_build/figures"
 AS_VECTORS = "%config InlineBackend.figure_formats = ['svg', 'pdf']"
 
 
+def number_of(script: Path) -> str:
+    """A chapter's number, or an appendix's letter."""
+    return script.stem.partition("_")[0]
+
+
 def named_figures(script: Path, cells: list) -> dict[str, nbformat.NotebookNode]:
     """The cells that draw. Fig. 6.1, whose label is cost-cap-region, is 06.1_cost-cap-region."""
     figures = [cell for cell in cells if "figure" in cell.metadata.get("mystnb", {})]
     return {
-        f"{script.stem[:2]}.{number}_{cell.metadata['mystnb']['figure']['name']}": cell
+        f"{number_of(script)}.{number}_{cell.metadata['mystnb']['figure']['name']}": cell
         for number, cell in enumerate(figures, 1)
     }
 
@@ -35,7 +40,7 @@ def write_chapter(script: Path, folder: Path) -> None:
     last = max(map(notebook.cells.index, figures.values()))
     notebook.cells = [nbformat.v4.new_code_cell(AS_VECTORS), *notebook.cells[: last + 1]]
     NotebookClient(notebook).execute(cwd=BOOK)
-    for old in folder.glob(f"{script.stem[:2]}.*"):  # the numbers may have changed
+    for old in folder.glob(f"{number_of(script)}.*"):  # the numbers may have changed
         old.unlink()
     for name, cell in figures.items():
         (drawn,) = [out.data for out in cell.outputs if "image/svg+xml" in out.get("data", {})]
@@ -55,7 +60,7 @@ def write_stills(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    chapters = sorted(BOOK.glob("[0-9]*.py"))
+    chapters = sorted(BOOK.glob("*.py"))
     chosen = [Path(name).resolve() for name in sys.argv[1:]]
     if not set(chosen) <= set(chapters):
         sys.exit(f"Each argument must be a chapter's .py file.\n\n{__doc__}")

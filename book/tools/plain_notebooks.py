@@ -15,7 +15,7 @@ from pybtex.database import parse_file
 from pybtex.richtext import Text
 
 BOOK = Path(__file__).resolve().parents[1]
-CHAPTERS = sorted(BOOK.glob("[0-9]*.ipynb"))
+CHAPTERS = sorted(BOOK.glob("*.ipynb"))
 FOLDER = BOOK.parent / "my_notebooks"
 
 NUMBERED = {"exercise": "Exercise", "prf:proposition": "Proposition", "prf:algorithm": "Algorithm"}
@@ -32,9 +32,9 @@ ANCHOR = re.compile(r"^\([\w-]+\)=\n", re.MULTILINE)
 
 
 def chapter_prefix(chapter: Path) -> str:
-    """What comes before the numbers of its figures and exercises. The primer has nothing."""
-    number = int(chapter.stem[:2])
-    return f"{number}." if number else ""
+    """What comes before the numbers of its figures and exercises. Only numbered pages have it."""
+    number = chapter.stem.partition("_")[0].lstrip("0")
+    return f"{number}." if number.isdigit() else ""
 
 
 def figure_of(cell: nbformat.NotebookNode) -> dict[str, str] | None:

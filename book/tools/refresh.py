@@ -59,7 +59,7 @@ def refresh(script: Path, address: str) -> None:
 
 if __name__ == "__main__":
     config = yaml.safe_load((BOOK.parent / "_config.yml").read_text("utf-8"))
-    for script in map(Path, sys.argv[1:] or sorted(BOOK.glob("[0-9]*.py"))):
+    for script in map(Path, sys.argv[1:] or sorted(BOOK.glob("*.py"))):
         print(script.name, flush=True)
         refresh(script, config["repository"]["url"])
     if len(sys.argv) == 1:

@@ -1,4 +1,4 @@
-"""Write two bounds for each run of the study `solver_help`, which chapter 9 reads."""
+"""Write two bounds for each run of the study `solver_help`, which appendix A reads."""
 
 from dataclasses import replace
 

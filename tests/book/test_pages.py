@@ -230,7 +230,7 @@ def test_a_plain_notebook_has_the_numbers_of_its_page(site, chapter):
     boxes = page.select("article figure[id], article .exercise, article .proof[id]")
     shown = {box["id"]: box.select_one(".caption-number") for box in boxes}
     shown = {label: number.text.strip() for label, number in shown.items() if number}
-    assert len(shown) >= 2
+    assert len(shown) >= 2 or chapter.stem[0].isalpha()  # an appendix has no exercises
     assert shown == {label: numbers()[label] for label in shown}
     assert f"# {page.select_one('article h1').text.removesuffix('#')}" in plain_notebook(chapter)
 

@@ -74,12 +74,13 @@ def test_the_contents_and_the_links_of_the_pdf_lead_to_the_right_pages(window, s
     assert "2306.02784" in pages[reader.get_destination_page_number(entry)]
 
 
-@pytest.mark.parametrize("script", sorted(BOOK.glob("[0-9]*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("script", sorted(BOOK.glob("*.py")), ids=lambda path: path.stem)
 def test_each_figure_of_a_chapter_gets_a_file_with_its_number(site, script):
     shown = []
     for figure in parse(site / f"book/{script.stem}.html").select("article figure"):
-        chapter, number = re.findall(r"\d+", figure.select_one(".caption-number").text)
-        shown.append(f"{chapter:0>2}.{number}_{figure['id']}")
+        *chapter, number = re.findall(r"\d+", figure.select_one(".caption-number").text)
+        prefix = chapter[0].zfill(2) if chapter else script.stem[0]  # an appendix has a letter
+        shown.append(f"{prefix}.{number}_{figure['id']}")
     assert list(named_figures(script, jupytext.read(script).cells)) == shown
 
 

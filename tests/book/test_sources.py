@@ -16,14 +16,15 @@ from book.tools.headline import BLOCK, headlines
 from book.tools.refresh import with_install_cell
 
 ROOT = Path(__file__).parents[2]
-CHAPTERS = sorted({path.stem for path in (ROOT / "book").glob("[0-9]*.*")})
+PAIRS = sorted({path.stem for kind in ("py", "ipynb") for path in ROOT.glob(f"book/*.{kind}")})
+CHAPTERS = [name for name in PAIRS if name[0].isdigit()]  # the rest are appendices
 
 
 def cells(path):
     return [(c.cell_type, c.source, dict(c.metadata)) for c in jupytext.read(path).cells]
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
+@pytest.mark.parametrize("name", PAIRS)
 def test_a_pair_is_in_step(name):
     assert cells(ROOT / f"book/{name}.py") == cells(ROOT / f"book/{name}.ipynb")
 
@@ -33,6 +34,10 @@ def test_a_chapter_has_its_parts(name):
     text = (ROOT / f"book/{name}.py").read_text("utf-8")
     assert text.index("What you will learn") < text.index("What to remember")
     assert text.count("{exercise}") == text.count("{solution-start}") >= 2
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_a_figure_has_a_caption_and_an_alt_text(name):
     for cell in nbformat.read(ROOT / f"book/{name}.ipynb", 4).cells:
         if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
             assert cell.metadata.mystnb.figure.caption
