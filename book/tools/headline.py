@@ -17,59 +17,46 @@ def bounds_result() -> str:
     miss = (ranges.frame - paper)[["delta_m", "delta_l"]].abs().max(axis=None)
     assert miss <= 3, "chapter 9 would not call this reproduced"
     return (
-        f"**The smaller big-Ms hold up.** Averaged over {len(ranges.instances)} random problems, "
-        f"ours shrink as much as the paper's, to within {miss:.1f} percentage points."
+        f"**What holds: the smaller big-Ms.** Averaged over {len(ranges.instances)} random "
+        f"problems, ours shrink as much as the paper's, to within {miss:.1f} percentage points."
     )
 
 
-def time_results() -> tuple[str, ...]:
-    """The book's one result about time, the paper's own ratio at its limit, and the reason."""
+def time_result() -> str:
+    """The paper's own ratio of mean times, at its own limit."""
     long = study.shipped_study("long")
-    ours, paper = study.table(long, 3).frame, study.paper_table(3).frame
+    paper = study.paper_table(3).frame
     ratio, low, high = study.speed_up(long, BEST, geometric=False)
     claimed = paper.time[SLOW] / paper.time[BEST]
-    assert 1 < low < high < claimed / 2 and not ours.unsolved[SLOW], "the words below are outdated"
-    assert study.speed_up(study.shipped_study("scip"), BEST, geometric=False).high < claimed / 2
+    assert 1 < low < high < claimed / 2, "the words below are outdated"
     return (
-        f"**The speed-up is real, but much smaller here.** In the paper, the new method is on "
+        f"**What does not: the size of the speed-up.** In the paper, the new method is on "
         f"average {claimed:.1f} times as fast as an older one, on the commercial solver Gurobi. On "
         f"the open-source solver HiGHS we measure {ratio:.1f} times (with 95% confidence, "
-        f"{low:.1f} to {high:.1f}).",
-        f"**A few hard problems decide the average.** Most of the paper's speed-up comes from "
-        f"{paper.unsolved[SLOW]} problems that the older method could not solve in an hour. We "
-        f"generated our own problems, and on HiGHS it solves them all. On our hardest, the solver "
-        f"mostly works on proving that no cheaper answer exists, and the paper's big-Ms do not "
-        f"shorten that proof enough.",
-        "**We do not know why the paper gains more.** A second open-source solver, SCIP, "
-        "did not come near the paper's speed-up either, though it often ran out of time, which "
-        "may hide a larger gain. The cause may lie in Gurobi, or in how the paper's problems were "
-        "generated.",
+        f"{low:.1f} to {high:.1f}). We do not know why the two differ. The cause may lie in the "
+        f"solver, or in the random problems, which we had to draw anew."
     )
 
 
 def fast_result() -> str:
     fresh = study.shipped_study("fresh")
     gain, count = study.speed_up(fresh, "FAST", BEST), len(fresh.by_method("time").dropna())
+    assert (fresh.by_method("status")["FAST"] == "optimal").all(), "the words below are outdated"
     return (
-        f"**The idea goes much further.** Our own method, FAST, has a search of its own, and makes "
-        f"the big-Ms smaller again and again as it goes. It also proves its answers optimal. On "
-        f"{count} new problems it is typically {gain.value:.0f} times as fast as the paper's new "
-        f"method on HiGHS (with 95% confidence, {gain.low:.0f} to {gain.high:.0f})."
+        f"**How far the idea goes: much further.** The paper shrinks the big-Ms before the search "
+        f"for the best lines. Our own method, FAST, has its own search, and shrinks them again and "
+        f"again during it. On {count} new problems it proves the best answer, and is typically "
+        f"{gain.value:.0f} times as fast as the paper's new method on HiGHS (with 95% confidence, "
+        f"{gain.low:.0f} to {gain.high:.0f})."
     )
 
 
 def headlines() -> dict[Path, str]:
     """The block that each page should hold."""
-
-    def bullets(*points: str) -> str:
-        layout = {"initial_indent": "- ", "subsequent_indent": "  ", "break_on_hyphens": False}
-        return "".join(textwrap.fill(point, 100, **layout) + "\n" for point in points)
-
-    verdict = bounds_result(), *time_results()
-    return {
-        ROOT / "README.md": bullets(*verdict, fast_result()),
-        ROOT / "book/index.md": bullets(*verdict, fast_result()),
-    }
+    layout = {"initial_indent": "- ", "subsequent_indent": "  ", "break_on_hyphens": False}
+    points = bounds_result(), time_result(), fast_result()
+    block = "".join(textwrap.fill(point, 100, **layout) + "\n" for point in points)
+    return {ROOT / "README.md": block, ROOT / "book/index.md": block}
 
 
 def write_headline() -> None:
