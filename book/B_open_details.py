@@ -73,15 +73,14 @@ def delta_m_of(instance, cap):
 
 
 instance = bounds.instance(0)
-trees = {
-    "random": instance,
-    "strong": otslib.Instance(instance.network, "tree"),
-}
-left = {}
-for name, case in trees.items():
+stored = bounds.by_method("delta_m")["BT-RC-N(1)"][0]
+strong = otslib.Instance(instance.network, "tree")
+for name, case, left in (
+    ("random", instance, stored),
+    ("strong", strong, delta_m_of(strong, otslib.naive_cap(strong))),
+):
     size = otslib.shortest_path_bounds(case).big_m.mean(axis=None)
-    left[name] = delta_m_of(case, otslib.naive_cap(case))
-    print(f"{name} tree: mean M⁰ {size:,.0f} MW, ΔM {left[name]:.0f}%")
+    print(f"{name} tree: mean M⁰ {size:,.0f} MW, ΔM {left:.0f}%")
 
 # %% [markdown]
 # ## 4. The naive cap
@@ -95,14 +94,14 @@ for name, case in trees.items():
 # - With each generator's limits added, the most expensive ones run at full output until the load is served. This is our
 #   reading.
 #
-# The three caps are very different. But none of them cuts off a feasible dispatch, so they give the same bounds.
+# The three caps are very different. But none of them cuts off a feasible dispatch, so they give the same bounds. Even with no
+# cap at all, our first instance gets the $\Delta^M$ that is stored for our cap.
 
 # %%
 one_generator = network.generators.cost.max() * instance.network.load.sum()
-for name, cap in (("as printed", np.inf), ("with p ≥ 0", one_generator)):
-    print(f"{name}: cap {cap:,.0f} $/h, ΔM {delta_m_of(instance, cap):.1f}%")
-cap = otslib.naive_cap(instance)
-print(f"ours: cap {cap:,.0f} $/h, ΔM {left['random']:.1f}%")
+print(f"with p ≥ 0: cap {one_generator:,.0f} $/h")
+print(f"ours: cap {otslib.naive_cap(instance):,.0f} $/h, ΔM {stored:.1f}%")
+print(f"as printed: no cap, ΔM {delta_m_of(instance, np.inf):.1f}%")
 
 # %% [markdown]
 # ## 5. Bounding problems with no answer
