@@ -5,7 +5,7 @@ from pathlib import Path
 
 from otslib import __version__
 from otslib.cli import cases, studies
-from otslib.files.loading import FILES
+from otslib.files.refusals import FILES
 from otslib.methods.names import DEFAULT_GAP, PROPOSED
 from otslib.methods.solving import DEFAULT_TIME_LIMIT, PAPERS_TIME_LIMIT
 from otslib.solvers import PACKAGES

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from otslib.errors import InputError, counted
-from otslib.files.loading import FILES
+from otslib.files.refusals import FILES
 from otslib.solvers import PACKAGES
 from otslib.study import Study, conflicts, load_study, run_study, write_report
 from otslib.study.folder import ABOUT, part_folder

@@ -2,8 +2,9 @@
 
 import io
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from math import isnan, nan
+from math import isnan
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +19,19 @@ class Row(NamedTuple):
     cells: list[str]
     start: int = 0  # in the text, if it came from one
 
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.place}: {problem}")
+
+    def number(self, column: int) -> float:
+        if column > len(self.cells):
+            raise InputError(f"{self.place}, column {column}: a value is missing")
+        cell = self.cells[column - 1]
+        top, slash, bottom = cell.partition("/")  # published cases hold fractions such as 50/3
+        with suppress(ValueError, ZeroDivisionError):
+            if not isnan(value := float(top) / float(bottom) if slash else float(top)):
+                return value
+        raise InputError(f"{self.place}, column {column}: {cell[:40]!r} is not a number")
+
 
 @dataclass
 class Case:
@@ -27,46 +41,23 @@ class Case:
     name: str
     fields: dict[str, list[Row]] = field(default_factory=dict)
 
-    def error(self, row: Row, problem: str) -> InputError:
-        return InputError(f"{self.source}, {row.place}: {problem}")
-
-    def number(self, row: Row, column: int) -> float:
-        place = f"{self.source}, {row.place}, column {column}"
-        if column > len(row.cells):
-            raise InputError(f"{place}: a value is missing")
-        cell = row.cells[column - 1]
-        top, slash, bottom = cell.partition("/")  # published cases hold fractions such as 50/3
-        try:
-            value = float(top) / float(bottom) if slash else float(top)
-        except (ValueError, ZeroDivisionError):
-            value = nan
-        if isnan(value):
-            raise InputError(f"{place}: {unquoted(cell)!r} is not a number")
-        return value
-
     def names(self, matrix: str) -> list[str]:
         """A name for each row of a matrix, or an empty one if the case has no fitting list."""
         rows, count = self.fields.get(f"{matrix}_name", []), len(self.fields[matrix])
         names = [row.cells[0] for row in rows]
         if len(names) != count:
             names = [cell for row in rows for cell in row.cells]
-        return list(map(unquoted, names)) if len(names) == count else [""] * count
-
-
-def unquoted(cell: str) -> str:
-    return cell[1:-1].replace("''", "'") if cell[:1] in ("'", '"') else cell
+        return names if len(names) == count else [""] * count
 
 
 def case_from_arrays(source: str, name: str, struct: Mapping[str, Any]) -> Case:
     """The case in a PYPOWER dict, or in the struct of a .mat file."""
     case = Case(source, name)
     for key, value in _flattened(struct):
-        is_sparse = hasattr(value, "nnz")
-        rows = [[1]] * bool(value.nnz) if is_sparse else _as_rows(value)
         case.fields[key] = [
-            Row(f"row {number} of mpc.{key}", [_cell(cell) for cell in row])
-            for number, row in enumerate(rows, 1)
-            if len(row)
+            Row(f"{source}, row {number} of mpc.{key}", cells)
+            for number, cells in enumerate(_as_rows(value), 1)
+            if cells
         ]
     return case
 
@@ -79,15 +70,18 @@ def _flattened(struct: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield f"{prefix}{key}", value
 
 
-def _as_rows(value: Any) -> list[Any]:
+def _as_rows(value: Any) -> list[list[str]]:
+    if hasattr(value, "nnz"):  # of a sparse matrix we ask only whether it holds anything
+        value = [1] if value.nnz else []
     rows = np.atleast_1d(np.asarray(value, dtype=object)).tolist()
-    return rows if all(np.ndim(row) for row in rows) else [rows]
+    if not all(np.ndim(row) for row in rows):
+        rows = [rows]
+    return [list(map(_cell, row)) for row in rows]
 
 
 def _cell(cell: Any) -> str:
-    if isinstance(cell, complex) and not cell.imag:  # pandapower keeps its branches complex
-        cell = cell.real
-    return "'" + cell.replace("'", "''") + "'" if isinstance(cell, str) else str(cell)
+    is_real = isinstance(cell, complex) and not cell.imag  # pandapower keeps its branches complex
+    return str(cell.real if is_real else cell)
 
 
 def load_mat(path: Path, **options: bool) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from typing import Any
 from otslib.errors import InputError
 from otslib.files.case import load_mat
 from otslib.files.loading import SUFFIXES, Source, as_object, identified, load_network
-from otslib.files.matlab import parse_case, tokens
+from otslib.files.matlab import WORD, bare_code, parse_case
 from otslib.files.optional import using
 from otslib.files.pandapower_nets import pandapower_switched
 from otslib.files.pypsa_networks import pypsa_switched
@@ -84,11 +84,10 @@ def _text(path: Path, opened: Collection[int]) -> bytes:
     content = read_bytes(path)
     encoding = json.detect_encoding(content)
     text = content.decode(encoding, "surrogateescape")
-    rows = parse_case(path, text).fields["branch"]
+    rows, code = parse_case(path, text).fields["branch"], bare_code(text)
     for line in sorted(opened, reverse=True):  # from the end, so that earlier places stay
-        cells = (token for token in tokens(text, rows[line - 1].start) if token[0] != ",")
-        word, start = next(islice(cells, STATUS, None))
-        text = text[:start] + "0" + text[start + len(word) :]
+        status = next(islice(WORD.finditer(code, rows[line - 1].start), STATUS, None))
+        text = text[: status.start()] + "0" + text[status.end() :]
     return text.encode(encoding, "surrogateescape")
 
 

@@ -10,11 +10,11 @@ from otslib.errors import InputError, listing
 from otslib.files.case import case_from_arrays, read_mat_case
 from otslib.files.matlab import parse_case
 from otslib.files.matpower import matpower_network
-from otslib.files.optional import is_from
 from otslib.files.pandapower_json import read_pandapower
 from otslib.files.pandapower_nets import pandapower_network
 from otslib.files.pypsa_networks import pypsa_network, read_pypsa
-from otslib.files.refusals import OTHER_FORMATS, needs_converting
+from otslib.files.refusals import unknown_form
+from otslib.files.sheets import csv_files
 from otslib.files.table_format import Contents, read_tables
 from otslib.files.text import read_text
 from otslib.files.two_tables import read_two_tables
@@ -24,12 +24,7 @@ from otslib.grid.network import Network, Reading
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the data inside the package; a checkout keeps it beside the package.
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
-FILES = (
-    "a MATPOWER .m or .mat file, a PyPSA .nc file or CSV folder, a pandapower .json file, "
-    "or tables in a folder or an .xlsx workbook"
-)
 SUFFIXES = {".m": "matlab", ".mat": "mat", ".nc": "pypsa", ".json": "pandapower", ".xlsx": "tables"}
-NEVER_RUN = (".py", ".p", ".pkl", ".pickle")
 
 Source = Any  # what load_network takes. PyPSA and pandapower may not be there to name their types.
 
@@ -74,8 +69,7 @@ def read_contents(source: Source, snapshot: object = None) -> Contents:
     if kind == "ours":
         return Contents(found)
     if kind == "two tables":
-        files = _csv_files(found)
-        return Contents(read_two_tables(files["buses"], files["branches"]))
+        return Contents(read_two_tables(found))
     name, count = found.resolve().stem if isinstance(found, Path) else "network", 1
     match kind:
         case "matlab":
@@ -103,11 +97,15 @@ def identified(source: Source) -> tuple[str, Any]:
     """Which kind of source this is, and its path or the object itself."""
     if isinstance(source, str | PathLike):
         path = _path(source)
-        return _folder_kind(path) if path.is_dir() else _file_kind(path), path
+        kind = _folder_kind(path) if path.is_dir() else SUFFIXES.get(path.suffix.lower())
+        if kind is None:
+            raise unknown_form(path)
+        return kind, path
     if isinstance(source, Network | Instance):
         return "ours", source
+    packages = {kind.__module__.split(".")[0] for kind in type(source).__mro__}  # with no import
     for package, part in (("pypsa", "snapshots"), ("pandapower", "bus")):
-        if is_from(package, source) and hasattr(source, part):
+        if package in packages and hasattr(source, part):
             return package, source
     if isinstance(source, Mapping):
         return "pypower", source
@@ -126,30 +124,12 @@ def _path(source: str | PathLike[str]) -> Path:
     return path
 
 
-def _file_kind(path: Path) -> str:
-    if (suffix := path.suffix.lower()) in NEVER_RUN:
-        raise InputError(
-            f"reading {path} would run code, which otslib never does. Load it yourself, and pass "
-            "the object to otslib.solve"
-        )
-    if suffix in OTHER_FORMATS:
-        raise needs_converting(path, OTHER_FORMATS[suffix])
-    if suffix not in SUFFIXES:
-        raise InputError(f"{path}: a network is {FILES}")
-    return SUFFIXES[suffix]
-
-
-def _folder_kind(path: Path) -> str:
-    files = _csv_files(path)
-    if not files and any(file.suffix.lower() == ".xml" for file in path.iterdir()):
-        raise needs_converting(path, "CGMES")
+def _folder_kind(path: Path) -> str | None:
+    if not (files := csv_files(path, ("buses", "lines", "branches", "network", "snapshots"))):
+        return None
     if "branches" in files and "buses" in files and "lines" not in files:
         return "two tables"
     is_pypsa = "network" in files or "snapshots" in files
     if "lines" in files and is_pypsa:  # a folder of our tables may hold other files too
         is_pypsa = "bus0" in read_text(files["lines"]).partition("\n")[0]
     return "pypsa" if is_pypsa else "tables"
-
-
-def _csv_files(folder: Path) -> dict[str, Path]:
-    return {file.stem.lower(): file for file in folder.iterdir() if file.suffix.lower() == ".csv"}

@@ -1,12 +1,11 @@
 """MATPOWER cases, read by the conventions of MATPOWER's DC-OPF."""
 
-from dataclasses import replace
 from math import inf
 
 import pandas as pd
 
 from otslib.errors import InputError, listing, plural
-from otslib.files.case import Case, unquoted
+from otslib.files.case import Case
 from otslib.files.matpower_fields import (
     dc_lines,
     joined_by_switches,
@@ -58,20 +57,19 @@ def matpower_network(case: Case) -> Network:
     if (joined := tables.get("joined_buses")) is not None:
         tables["joined_buses"] = joined[joined.into.isin(tables["buses"].index)]
     for table, rows in tables.items():
-        places = [f"{case.source}, {at} ({NOUNS[table]} {key})" for key, at in rows.place.items()]
+        places = [f"{place} ({NOUNS[table]} {key})" for key, place in rows.place.items()]
         tables[table] = rows.assign(place=places)
-    network = tidy_network(case.source, case.name, notes, tables, {})
-    others = (lines := tables["lines"])[["rate_b", "rate_c"]]
-    if (others.ne(lines.rating, axis=0) & (others != 0)).any(axis=None):
-        return replace(network, trip_notes=unused_ratings("RATE_B or RATE_C", "RATE_A"))
-    return network
+    others = tables["lines"][["rate_b", "rate_c"]]
+    has_others = (others.ne(tables["lines"].rating, axis=0) & (others != 0)).any(axis=None)
+    trip_notes = unused_ratings("RATE_B or RATE_C", "RATE_A") if has_others else ()
+    return tidy_network(case.source, case.name, notes, tables, {}, trip_notes)
 
 
 def _buses(case: Case, notes: list[str]) -> pd.DataFrame:
     buses = matrix(case, "bus", BUS, 13, 13).assign(name=case.names("bus"))
     for number, kind, row in zip(buses.bus, buses.type, case.fields["bus"], strict=True):
         if not (number.is_integer() and abs(number) < 1e15) or kind not in (0, 1, 2, 3, 4):
-            raise case.error(row, "a bus needs a whole number and a type from 1 to 4")
+            raise row.error("a bus needs a whole number and a type from 1 to 4")
     buses = buses.astype({"bus": int}).set_index("bus")
     if len(untyped := buses.index[buses.type == 0]):
         named = f"{plural('bus', len(untyped))} {listing(untyped)}"
@@ -80,7 +78,7 @@ def _buses(case: Case, notes: list[str]) -> pd.DataFrame:
 
 
 def _branches(case: Case, notes: list[str]) -> pd.DataFrame:
-    base = case.number(case.fields["baseMVA"][0], 1)
+    base = case.fields["baseMVA"][0].number(1)
     if not 0 < base < inf:
         raise InputError(f"{case.source}: mpc.baseMVA must be positive")
     lines = matrix(case, "branch", BRANCH | ANGLES, 11, 13, no_between=True)
@@ -104,6 +102,6 @@ def _version(case: Case) -> int:
     """As stated, or by the rule of MATPOWER's loadcase: version 2 has 21 columns for a unit."""
     if not (rows := case.fields.get("version")):
         return 1 if len(case.fields["gen"][0].cells) < 21 else 2
-    if (stated := unquoted(rows[0].cells[0]).strip().removesuffix(".0")) not in ("1", "2"):
-        raise case.error(rows[0], f"MATPOWER's case versions are 1 and 2, not {stated!r}")
+    if (stated := rows[0].cells[0].strip().removesuffix(".0")) not in ("1", "2"):
+        raise rows[0].error(f"MATPOWER's case versions are 1 and 2, not {stated!r}")
     return int(stated)

@@ -1,6 +1,7 @@
 """The fields of a MATPOWER case as tables. Each is modelled, noted or refused."""
 
-from math import isfinite
+import re
+from math import inf
 
 import networkx as nx
 import pandas as pd
@@ -9,6 +10,7 @@ from otslib.errors import InputError, listing, plural
 from otslib.files.case import Case, Row
 
 PIECEWISE, POLYNOMIAL = 1, 2
+FORMULA = re.compile(r"[-+*/^(]( |$)|(^| )[*/^)]|:")  # one that spans cells, or is a range
 DC_LINE = {"from_bus": 1, "to_bus": 2, "status": 3, "p_min": 10, "p_max": 11, "loss": 16}
 DC_LINE |= {"loss_share": 17}
 SWITCH = {"from_bus": 1, "to_bus": 2, "state": 5, "rating": 6, "status": 7}  # of PowerModels
@@ -47,12 +49,11 @@ def matrix(
     no_between = no_between or len({len(row.cells) for row in rows}) > 1
     for row in rows:
         # A lost value or a spaced-out formula would move the later ones to the wrong column.
-        _refuse_formulas(case, row)
+        _refuse_formulas(row)
         if (width := len(row.cells)) < short or (short < width < full and no_between):
-            raise case.error(row, f"this row of mpc.{name} has {width} values, and needs {full}")
+            raise row.error(f"this row of mpc.{name} has {width} values, and needs {full}")
     values = [
-        [case.number(row, at) if at <= len(row.cells) else 0.0 for at in columns.values()]
-        for row in rows
+        [row.number(at) if at <= len(row.cells) else 0.0 for at in columns.values()] for row in rows
     ]
     table = pd.DataFrame(values, pd.RangeIndex(1, len(rows) + 1), list(columns), float)
     return table.assign(place=[row.place for row in rows])
@@ -64,7 +65,7 @@ def with_costs(case: Case, units: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFr
         raise InputError(f"{case.source} has no generator costs (mpc.gencost) to minimise")
     rows, polynomials, points = _cost_rows(case, "gen"), [], []
     for unit in units.index:
-        polynomial, curve = _cost(case, row := rows[unit - 1])
+        polynomial, curve = _cost(row := rows[unit - 1])
         polynomials.append(polynomial)
         points += [(unit, *point, row.place) for point in curve]
     costs = pd.DataFrame(polynomials, units.index, ["cost_quadratic", "cost", "cost_constant"])
@@ -73,13 +74,13 @@ def with_costs(case: Case, units: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFr
 
 
 def dc_lines(case: Case) -> pd.DataFrame:
-    is_used = any(case.number(row, 3) > 0 for row in case.fields.get("dcline", []))
+    is_used = any(row.number(3) > 0 for row in case.fields.get("dcline", []))
     links = matrix(case, "dcline" if is_used else "", DC_LINE, 17, 17)
     links = links.assign(efficiency=1 - links.loss_share, cost=0.0)
     for link in links.index[links.status > 0] if case.fields.get("dclinecost") else ():
-        (square, price, constant), curve = _cost(case, row := _cost_rows(case, "dcline")[link - 1])
+        (square, price, constant), curve = _cost(row := _cost_rows(case, "dcline")[link - 1])
         if square or constant or any(cost for _, cost in curve):
-            raise case.error(row, "a DC line's cost is modelled only as a price per MWh")
+            raise row.error("a DC line's cost is modelled only as a price per MWh")
         links.loc[link, "cost"] = price
     return links
 
@@ -95,9 +96,9 @@ def joined_by_switches(
     for switch in closed.itertuples():
         row = case.fields["switch"][switch.Index - 1]
         if not {switch.from_bus, switch.to_bus} <= set(buses.index):
-            raise case.error(row, "this closed switch leads to a bus that is not in service")
+            raise row.error("this closed switch leads to a bus that is not in service")
         if 0 < switch.rating < _most_flow(tables):
-            raise case.error(row, "a closed switch whose rating could bind is not modelled")
+            raise row.error("a closed switch whose rating could bind is not modelled")
     groups = nx.connected_components(nx.Graph(zip(closed.from_bus, closed.to_bus, strict=True)))
     into = {int(bus): int(min(group)) for group in groups for bus in group if bus != min(group)}
     notes.append(
@@ -113,11 +114,11 @@ def joined_by_switches(
     sums = {"demand": "sum", "shunt": "sum", "reference": "max", "name": "first", "place": "first"}
     merged["buses"] = buses.sort_index().rename(index=into).groupby("bus").agg(sums)
     merged["joined_buses"] = buses.loc[list(into), ["name", "place"]].assign(into=pd.Series(into))
-    merged["lines"] = without_loops(case.source, merged["lines"], notes)
+    merged["lines"] = _without_loops(case.source, merged["lines"], notes)
     return tables | merged
 
 
-def without_loops(source: str, lines: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _without_loops(source: str, lines: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The lines, less those that closed switches short out."""
     loops = lines[lines.from_bus == lines.to_bus]
     named = f"{plural('line', len(loops))} {listing(loops.index)}"
@@ -130,20 +131,17 @@ def without_loops(source: str, lines: pd.DataFrame, notes: list[str]) -> pd.Data
 
 def _most_flow(tables: dict[str, pd.DataFrame]) -> float:
     """All that the buses can take. Unless power is driven round a cycle, no flow is larger."""
-    lines, load = tables["lines"], tables["buses"].demand + tables["buses"].shunt
+    buses, lines, units = tables["buses"], tables["lines"], tables["generators"]
+    most = (buses.demand + buses.shunt).clip(lower=0).sum() - units.p_min.clip(upper=0).sum()
+    most += tables["links"][["p_min", "p_max", "loss"]].abs().to_numpy().sum()
     if (lines["shift"] != 0).any() or (lines.reactance < 0).any():
-        return float(lines.rating.replace(0, float("inf")).sum() + _most_taken(tables, load))
-    return _most_taken(tables, load)
+        most += lines.rating.replace(0, inf).sum()
+    return float(most)
 
 
-def _most_taken(tables: dict[str, pd.DataFrame], load: pd.Series) -> float:
-    links = tables["links"][["p_min", "p_max", "loss"]].abs().to_numpy().sum()
-    return float(load.clip(lower=0).sum() - tables["generators"].p_min.clip(upper=0).sum() + links)
-
-
-def _refuse_formulas(case: Case, row: Row) -> None:
-    if any(cell[-1] in "+-*/^(" or cell[0] in "*/^)" or ":" in cell for cell in row.cells):
-        raise case.error(row, "write numbers here, not formulas")
+def _refuse_formulas(row: Row) -> None:
+    if FORMULA.search(" ".join(row.cells)):
+        raise row.error("write numbers here, not formulas")
 
 
 def _cost_rows(case: Case, name: str) -> list[Row]:
@@ -153,16 +151,16 @@ def _cost_rows(case: Case, name: str) -> list[Row]:
     return rows
 
 
-def _cost(case: Case, row: Row) -> tuple[list[float], list[tuple[float, float]]]:
+def _cost(row: Row) -> tuple[list[float], list[tuple[float, float]]]:
     """A polynomial's three coefficients, and a curve's points. What follows NCOST is padding."""
-    _refuse_formulas(case, row)
-    model, count = case.number(row, 1), case.number(row, 4)
-    if model not in (PIECEWISE, POLYNOMIAL) or not (isfinite(count) and count == abs(int(count))):
-        raise case.error(row, "a cost needs model 1 or 2, and a whole number as NCOST")
+    _refuse_formulas(row)
+    model, count = row.number(1), row.number(4)
+    if model not in (PIECEWISE, POLYNOMIAL) or count < 0 or not count.is_integer():
+        raise row.error("a cost needs model 1 or 2, and a whole number as NCOST")
     size = int(count) * (2 if model == PIECEWISE else 1)
-    values = [case.number(row, 5 + offset) for offset in range(size)]
+    values = [row.number(5 + offset) for offset in range(size)]
     if model == PIECEWISE:
         return [0.0] * 3, list(zip(values[::2], values[1::2], strict=True))
     if any(values[:-3]):
-        raise case.error(row, "costs of degree three or more are not modelled")
+        raise row.error("costs of degree three or more are not modelled")
     return [0.0, 0.0, 0.0, *values][-3:], []

@@ -19,6 +19,7 @@ def tidy_network(
     notes: Iterable[str],
     tables: Mapping[str, pd.DataFrame],
     their_words: Mapping[str, str],
+    trip_notes: tuple[str, ...] = (),
 ) -> Network:
     """The network of these tables, which are indexed by the owner's numbers.
 
@@ -30,7 +31,7 @@ def tidy_network(
     if len(ours.get("cost_points", ())):
         ours |= _mended_curves(ours["generators"], ours["cost_points"], notes)
     try:
-        network = Network(**ours, name=name, notes=tuple(notes))
+        network = Network(**ours, name=name, notes=tuple(notes), trip_notes=trip_notes)
     except CellError as error:
         place = tables[error.table].place[[error.key]].iloc[-1]
         word = their_words.get(error.column, error.column)

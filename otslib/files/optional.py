@@ -13,11 +13,6 @@ from otslib.errors import InputError
 VERSIONS = {"pypsa": "pypsa>=1.4,<2", "pandapower": "pandapower>=3.5,<4"}
 
 
-def is_from(package: str, thing: object) -> bool:
-    """Whether an object is of one of this package's classes. It is not imported to find out."""
-    return any(kind.__module__.split(".")[0] == package for kind in type(thing).__mro__)
-
-
 @contextmanager
 def using(package: str, source: object, verb: str = "read") -> Iterator[Any]:
     """The package, kept quiet. Whatever goes wrong in it becomes an error about the source."""

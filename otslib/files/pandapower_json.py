@@ -8,7 +8,7 @@ from typing import Any
 
 from otslib.errors import InputError
 from otslib.files.optional import using
-from otslib.files.refusals import needs_converting
+from otslib.files.refusals import unknown_form
 from otslib.files.text import read_text
 
 # pandapower imports any module that a file names, and importing a module runs it.
@@ -25,10 +25,9 @@ def read_pandapower(path: Path) -> Any:
         _check_modules(path, content)
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not readable JSON ({error})") from None
-    if isinstance(content, dict) and ("per_unit" in content or {"bus", "branch"} <= set(content)):
-        raise needs_converting(path, "PowerModels JSON")
-    if not (isinstance(content, dict) and ("bus" in content or "_class" in content)):
-        raise InputError(f"{path} is JSON, but not a pandapower net")
+    keys = content.keys() if isinstance(content, dict) else set()
+    if not keys & {"bus", "_class"} or keys & {"branch", "per_unit"}:  # the latter are PowerModels'
+        raise unknown_form(path)
     with using("pandapower", path) as pandapower:
         return pandapower.from_json_string(text, convert=True)
 

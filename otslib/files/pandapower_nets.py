@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from copy import deepcopy
-from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -64,10 +63,9 @@ def pandapower_network(original: Any, name: str = "network") -> Network:
         tables |= with_costs(original, units, links, notes)
     for rows in tables.values():
         rows["place"] = [f"{name}, {row.kind} {row.key}" for row in rows.itertuples()]
-    network = tidy_network(name, net.name or name, notes, tables, THEIR_WORDS)
-    if any(net[kind].filter([AFTER_A_TRIP]).notna().any(axis=None) for kind in RATED):
-        return replace(network, trip_notes=unused_ratings(AFTER_A_TRIP, "max_loading_percent"))
-    return network
+    has_others = any(net[kind].filter([AFTER_A_TRIP]).notna().any(axis=None) for kind in RATED)
+    trip_notes = unused_ratings(AFTER_A_TRIP, "max_loading_percent") if has_others else ()
+    return tidy_network(name, net.name or name, notes, tables, THEIR_WORDS, trip_notes)
 
 
 def pandapower_switched(original: Any, opened: Collection[int]) -> Any:

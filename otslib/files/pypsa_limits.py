@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from otslib.errors import listing
-from otslib.files.refusals import Cause
+from otslib.files.refusals import Cause, blamed
 from otslib.grid.schema import BASE_MVA, small_reactance
 
 BRANCHES = ("Line", "Transformer")
@@ -53,22 +53,20 @@ def causes(n: Any) -> Iterator[Cause]:
             yield from _unknown_inputs(c)
             yield from _curved_costs(c)
             yield from _wrong_ends(c, n.c["Bus"].static.index)
-        elif c.name not in DESCRIPTIVE and len(names := in_service(c).index):
+        elif c.name not in DESCRIPTIVE:
             remedy = f'n.remove("{c.name}", n.{c.list_name}.index)'
-            yield Cause(f"{c.list_name.replace('_', ' ')}: {c.name} {listing(names, 5)}", remedy)
+            yield from blamed(c.list_name.replace("_", " "), c.name, in_service(c).index, remedy)
     reactances = pd.concat(in_service(n.c[kind]).x_pu_eff for kind in BRANCHES) * BASE_MVA
     small = small_reactance(reactances[reactances.abs() < inf]) / BASE_MVA  # per unit on 1 MVA
     for c in (n.c[kind] for kind in BRANCHES):
         rows = in_service(c)
-        is_short, has_reactance = kirchhoff_weights(n, rows) == 0, rows.x_pu_eff != 0
-        shorts = rows.index[is_short & ~has_reactance]
+        weightless = rows[kirchhoff_weights(n, rows) == 0]
+        shorts = weightless.index[weightless.x_pu_eff == 0]
         base = rows.bus0.map(n.c["Bus"].static.v_nom) ** 2 if c.name == "Line" else rows.s_nom
         x = float(f"{small * base[shorts].max():.0e}")
         yield from _changed(c, shorts, "zero reactance", ["type", "x", "r"], ("", x, x))
-        if len(names := rows.index[is_short & has_reactance]):
-            what = "zero resistance, which PyPSA uses for the reactance if the carrier is not AC"
-            remedy = f'n.{c.list_name}.loc[{names.tolist()}, "r"] = n.{c.list_name}.x'
-            yield Cause(f"{what}: {c.name} {listing(names, 5)}", remedy)
+        what = "zero resistance, which PyPSA uses for the reactance if the carrier is not AC"
+        yield from _changed(c, weightless.index.drop(shorts), what, "r", f"n.{c.list_name}.x")
     storage = in_service(c := n.c["StorageUnit"])
     unlimited = storage.index[storage.p_nom == inf]
     yield from _changed(c, unlimited, "storage of unlimited power", "p_nom", 1e6)
@@ -98,52 +96,47 @@ def notes(n: Any) -> Iterator[str]:
 def _unknown_inputs(c: Any) -> Iterator[Cause]:
     rows, defaults = in_service(c), c.defaults[c.defaults.status.str.startswith("Input")].default
     for name in rows.columns.intersection(defaults.index):
-        names = rows.index[rows[name].notna() & (rows[name] != defaults[name])]
-        if len(names) and not UNDERSTOOD.fullmatch(name):
-            meaning = "extendable capacity" if name.endswith("extendable") else "an input"
-            meaning = "commitment" if name == "committable" else meaning
+        if not UNDERSTOOD.fullmatch(name):
+            names = rows.index[rows[name].notna() & (rows[name] != defaults[name])]
+            meaning = "commitment" if name == "committable" else "an input"
             remedy = f'n.{c.list_name}["{name}"] = {_literal(defaults[name])}'
             if name.endswith("extendable"):
+                meaning = "extendable capacity"
                 remedy += "  # or, if it is solved: n.optimize.fix_optimal_capacities()"
-            yield Cause(f"{meaning} ({name}): {c.name} {listing(names, 5)}", remedy)
+            yield from blamed(f"{meaning} ({name})", c.name, names, remedy)
 
 
 def _curved_costs(c: Any) -> Iterator[Cause]:
     for name, curves in c.piecewise.items():
-        names = [] if curves.empty else curves.columns.unique(0).intersection(in_service(c).index)
-        if len(names) and name != "capital_cost":
+        if name != "capital_cost" and not curves.empty:
+            names = curves.columns.unique(0).intersection(in_service(c).index)
             table = f'n.c["{c.name}"].piecewise["{name}"]'
-            remedy = f"{table} = {table}.iloc[:0, :0]"
-            yield Cause(f"piecewise {name}: {c.name} {listing(names, 5)}", remedy)
+            yield from blamed(f"piecewise {name}", c.name, names, f"{table} = {table}.iloc[:0, :0]")
     if (name := "marginal_cost_quadratic") in c.defaults.index:
-        squares = _anywhere(c, name)
-        is_wrong = squares < 0 if c.name in ("Generator", "Store") else squares.abs() > 0
-        if names := squares.columns[is_wrong.any()].tolist():
-            what = "a negative" if c.name in ("Generator", "Store") else "a"
-            fixed, varied = f"n.{c.list_name}", f"n.{c.list_name}_t.{name}"
-            remedy = f'{fixed}.loc[{names}, "{name}"] = 0.0; {varied}[{names}] = 0.0'
-            yield Cause(f"{what} quadratic cost: {c.name} {listing(names, 5)}", remedy)
+        squares, may_curve = _anywhere(c, name), c.name in ("Generator", "Store")
+        names = squares.columns[(squares < 0 if may_curve else squares.abs() > 0).any()].tolist()
+        what = "a negative quadratic cost" if may_curve else "a quadratic cost"
+        fixed, varied = f"n.{c.list_name}", f"n.{c.list_name}_t.{name}"
+        remedy = f'{fixed}.loc[{names}, "{name}"] = 0.0; {varied}[{names}] = 0.0'
+        yield from blamed(what, c.name, names, remedy)
 
 
 def _wrong_ends(c: Any, buses: pd.Index) -> Iterator[Cause]:
     rows = in_service(c)
-    is_lost = ~rows.filter(regex="^bus[01]?$").isin(list(buses)).all(axis=1)
-    if lost := rows.index[is_lost].tolist():
-        remedy = f'n.remove("{c.name}", {lost})'
-        yield Cause(f"a bus that does not exist: {c.name} {listing(lost, 5)}", remedy)
+    lost = rows.index[~rows.filter(regex="^bus[01]?$").isin(list(buses)).all(axis=1)].tolist()
+    yield from blamed("a bus that does not exist", c.name, lost, f'n.remove("{c.name}", {lost})')
     if c.name in BRANCHES:
         loops = rows.index[rows.bus0 == rows.bus1]
         yield from _changed(c, loops, "both ends at one bus", "active", False)
     for port in rows.filter(regex=r"^bus([2-9]|\d\d)$"):
         names = rows.index[rows[port].fillna("") != ""]
-        yield from _changed(c, names, f"links with more than two ports ({port})", port, "")
+        yield from _changed(c, names, f"links with more than two ports ({port})", port, '""')
 
 
 def _changed(c: Any, names: pd.Index, what: str, column: object, value: object) -> Iterator[Cause]:
-    """A cause that a new value in these rows removes, if there are such rows."""
-    if len(names):
-        remedy = f"n.{c.list_name}.loc[{names.tolist()}, {column!r}] = {value!r}"
-        yield Cause(f"{what}: {c.name} {listing(names, 5)}", remedy)
+    """A cause that a new value in these rows removes. The value is printed as code."""
+    remedy = f"n.{c.list_name}.loc[{names.tolist()}, {column!r}] = {value}"
+    return blamed(what, c.name, names, remedy)
 
 
 def _anywhere(c: Any, name: str) -> pd.DataFrame:

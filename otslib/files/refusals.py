@@ -1,19 +1,27 @@
 """Saying no in a way that helps: every cause at once, and what to do about each."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from textwrap import indent
 from typing import NamedTuple
 
-from otslib.errors import InputError
+from otslib.errors import InputError, listing
 
-OTHER_FORMATS = {".raw": "PSS/E", ".rawx": "PSS/E", ".uct": "UCTE", ".ucte": "UCTE"}
-OTHER_FORMATS |= {".xml": "CGMES", ".rdf": "CGMES", ".zip": "CGMES"}
+FILES = (
+    "a MATPOWER .m or .mat file, a PyPSA .nc file or CSV folder, a pandapower .json file, "
+    "or tables in a folder or an .xlsx workbook"
+)
 
 
 class Cause(NamedTuple):
     what: str
     remedy: str = ""  # Python, in the words of the tool that owns the network
+
+
+def blamed(what: str, table: str, rows: Collection[object], remedy: str) -> Iterator[Cause]:
+    """A cause that lies in these rows of the owner's table, if there are any."""
+    if len(rows):
+        yield Cause(f"{what}: {table} {listing(rows, 5)}", remedy)
 
 
 def refuse(source: str, causes: Iterable[Cause]) -> None:
@@ -24,12 +32,10 @@ def refuse(source: str, causes: Iterable[Cause]) -> None:
         raise InputError("\n".join([head, *items]))
 
 
-def needs_converting(path: Path, form: str) -> InputError:
-    costs = "" if form == "PowerModels JSON" else f" Then add mpc.gencost, as {form} has no costs."
-    is_one_profile = path.suffix.lower() in (".xml", ".rdf")  # a CGMES model has several
-    whole = path.parent if is_one_profile else path
+def unknown_form(path: Path) -> InputError:
     return InputError(
-        f"{path} looks like {form}, which otslib does not read. The package powerio "
-        f"(pip install powerio) turns it into a MATPOWER case.{costs}\n"
-        f'    import powerio; powerio.emit(powerio.parse({str(whole)!r}), "matpower", "case.m")'
+        f"{path}: a network is {FILES}. Reading a .py file or a pickle would run code, so load it "
+        "yourself and pass the object. For PSS/E, UCTE, PowerModels JSON or a folder of CGMES, "
+        "run pip install powerio, make a MATPOWER case, and add mpc.gencost if it has none:\n"
+        f'    import powerio; powerio.emit(powerio.parse({str(path)!r}), "matpower", "case.m")'
     )

@@ -7,7 +7,7 @@ import logging
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -125,15 +125,26 @@ def _heading(cell: Any) -> tuple[str, str]:
     return squashed(name), UNIT_SPELLINGS.get(unit, unit)
 
 
-def _filled(rows: Iterable[tuple[int, Iterable[tuple[int, Any]]]]) -> dict[int, Row]:
-    """Numbered rows of numbered cells, without the blank ones."""
-    kept = ((n, {at: cell for at, cell in row if str(cell).strip()}) for n, row in rows)
-    return {number: row for number, row in kept if row}
+def _filled(source: object, rows: Iterable[Iterable[Any]]) -> dict[int, Row]:
+    """The rows by number from 1, without the blank rows and cells."""
+    filled = {}
+    for number, cells in enumerate(rows, 1):
+        if row := {at: c for at, c in enumerate(cells) if c is not None and str(c).strip()}:
+            filled[number] = row
+        if len(filled) > MAX_ROWS:
+            raise InputError(f"{source} has more than {MAX_ROWS:,} rows, which is the limit")
+    return filled
 
 
-def _check_rows(source: object, count: int) -> None:
-    if count > MAX_ROWS:
-        raise InputError(f"{source} has more than {MAX_ROWS:,} rows, which is the limit")
+def csv_files(folder: Path, tables: Iterable[str]) -> dict[str, Path]:
+    """The folder's file for each of these tables that has one."""
+    wanted, files = {squashed(table): table for table in tables}, {}
+    for file in folder.glob("[a-zA-Z]*.[cC][sS][vV]"):  # ._buses.csv is macOS's own
+        if (table := wanted.get(squashed(file.stem))) in files:
+            raise InputError(f"{folder} has two files for the table {table}")
+        if table:
+            files[table] = file
+    return files
 
 
 def read_csv_sheet(path: Path) -> Sheet:
@@ -141,59 +152,50 @@ def read_csv_sheet(path: Path) -> Sheet:
 
 
 def csv_sheet(path: Path, text: str) -> Sheet:
-    _check_rows(path, text.count("\n"))
     readings, problem = {}, ""
     for delimiter in [mark for mark in ",;\t|" if mark in text] or [","]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [list(map(from_text, row)) for row in reader]
+            readings[delimiter] = _filled(path, (map(from_text, row) for row in reader))
         except csv.Error as error:
             problem = f"row {reader.line_num}: {error}"
-            continue
-        # A quote that is never closed swallows the rest of the file without any error.
-        if text.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1].strip():
-            raise InputError(f"{path}, row {len(rows)}: a quotation mark is never closed")
-        readings[delimiter] = _filled(enumerate(map(enumerate, rows), 1))
     if not readings:
         raise InputError(f"{path}, {problem}")
+    # A quote that is never closed swallows the rest of the file without any error.
+    for rows in filter(None, readings.values()):
+        number, row = max(rows.items())
+        if text.count('"') % 2 and "\n" in row[max(row)].rstrip():
+            raise InputError(f"{path}, row {number}: a quotation mark is never closed")
     return Sheet(str(path), readings)
 
 
 def read_workbook(path: Path) -> dict[str, Sheet]:
     """The sheets of an .xlsx file, by squashed name."""
-    content = read_bytes(path)
+    content = io.BytesIO(read_bytes(path))
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_size(path, sum(part.file_size for part in archive.infolist()))
-        values, formulas = (_worksheets(path, content, computed) for computed in (True, False))
+        check_size(path, sum(part.file_size for part in zipfile.ZipFile(content).infolist()))
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            return {
+                squashed(title): Sheet(f"{path}, sheet {title}", {"": _filled(path, rows)})
+                for title, rows in _worksheets(content)
+            }
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in openpyxl in many ways
         raise InputError(f"{path} is not a readable .xlsx workbook ({error})") from None
-    sheets = {}
-    for title, rows in formulas.items():
-        # A formula that was never computed must not pass for an empty cell.
-        merged = ((n, (row | values[title].get(n, {})).items()) for n, row in rows.items())
-        sheets[squashed(title)] = Sheet(f"{path}, sheet {title}", {"": _filled(merged)})
-    return sheets
 
 
-def _worksheets(path: Path, content: bytes, computed: bool) -> dict[str, dict[int, Row]]:
-    import openpyxl  # slow to import, and most runs never need it
+def _worksheets(content: io.BytesIO) -> Iterator[tuple[str, Iterable[Iterable[Any]]]]:
+    from openpyxl import load_workbook  # slow to import, and most runs never need it
 
-    sheets: dict[str, dict[int, Row]] = {}
-    with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-        for sheet in book.worksheets:
+    def shown(cell: Any, typed: Any) -> Any:
+        """A formula that was never computed must not pass for one that gave empty text."""
+        return typed if cell.value is None and cell.data_type != "str" else cell.value
+
+    computed = load_workbook(content, read_only=True, data_only=True)
+    for formulas in load_workbook(content, read_only=True).worksheets:
+        results = computed[formulas.title]
+        for sheet in (results, formulas):
             sheet.reset_dimensions()  # some programs state a wrong size
-            rows = sheets[sheet.title] = {}
-            for number, row in enumerate(sheet.iter_rows(), 1):
-                # A formula whose result is empty text is computed, although it has no value.
-                if cells := {
-                    at: "" if cell.value is None else cell.value
-                    for at, cell in enumerate(row)
-                    if cell.value is not None or cell.data_type == "str"
-                }:
-                    rows[number] = cells
-                    _check_rows(path, len(rows))
-    return sheets
+        rows = zip(results.rows, formulas.values, strict=True)
+        yield formulas.title, (map(shown, cells, typed) for cells, typed in rows)

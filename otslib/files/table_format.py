@@ -10,7 +10,7 @@ import pandas as pd
 from otslib.errors import InputError
 from otslib.files.cells import parse_cell
 from otslib.files.mending import tidy_network
-from otslib.files.sheets import Sheet, read_csv_sheet, read_workbook, squashed
+from otslib.files.sheets import Sheet, csv_files, read_csv_sheet, read_workbook, squashed
 from otslib.files.writing import is_workbook, write_sheets
 from otslib.grid.instance import Instance
 from otslib.grid.network import Network, meant_by
@@ -69,18 +69,12 @@ def read_tables(path: Path) -> Contents:
 
 
 def _sheets(path: Path) -> dict[str, Sheet]:
-    wanted = {squashed(table): table for table in [*KEYS, "about"]}
+    wanted = [*KEYS, "about"]
     if path.is_dir():
-        sheets = {}
-        for file in sorted(path.iterdir()):
-            table = wanted.get(squashed(file.stem))
-            if table and file.suffix.lower() == ".csv" and file.name[0].isalpha():
-                if table in sheets:
-                    raise InputError(f"{path} has two files for the table {table}")
-                sheets[table] = read_csv_sheet(file)
+        sheets = {table: read_csv_sheet(file) for table, file in csv_files(path, wanted).items()}
     else:
         found = read_workbook(path)
-        sheets = {table: found[key] for key, table in wanted.items() if key in found}
+        sheets = {table: found[squashed(table)] for table in wanted if squashed(table) in found}
     for table in ("buses", "lines", "generators"):
         if table not in sheets:
             missing = f"file {table}.csv" if path.is_dir() else f"sheet named {table}"

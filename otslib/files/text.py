@@ -20,14 +20,13 @@ codecs.register_error("windows", _as_on_windows)
 
 def check_size(path: Path, size: int) -> None:
     if size > MAX_BYTES:
-        raise InputError(f"{path} holds {size / 1e6:.0f} MB; the limit is {MAX_BYTES / 1e6:.0f} MB")
+        raise InputError(f"{path} holds more than {MAX_BYTES / 1e6:.0f} MB, which is the limit")
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        check_size(path, path.stat().st_size)
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size to check beforehand
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     check_size(path, len(content))

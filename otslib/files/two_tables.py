@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from otslib.files.mending import tidy_network
-from otslib.files.sheets import read_csv_sheet
+from otslib.files.sheets import csv_files, read_csv_sheet
 from otslib.grid.network import Network
 from otslib.grid.schema import COLUMNS, Column
 
@@ -14,13 +14,14 @@ KINDS = {**COLUMNS["buses"], **COLUMNS["generators"], **COLUMNS["lines"]}
 UNUSED = ("TAP", "SHIFT", "GS")
 
 
-def read_two_tables(bus_file: Path, branch_file: Path) -> Network:
+def read_two_tables(folder: Path) -> Network:
+    files = csv_files(folder, ("buses", "branches"))
     unused, status = dict.fromkeys(UNUSED, Column(float, 0.0)), {"BR_STATUS": Column(bool, True)}
     buses, lines = (
         read_csv_sheet(file)
         .placed({theirs: KINDS[ours] for theirs, ours in names.items()} | unused | status)
         .rename(columns=names)
-        for file, names in ((bus_file, BUSES), (branch_file, BRANCHES))
+        for file, names in ((files["buses"], BUSES), (files["branches"], BRANCHES))
     )
     notes = [
         f"The column {name} is left out. To use it, give the network as a MATPOWER case."
@@ -34,4 +35,4 @@ def read_two_tables(bus_file: Path, branch_file: Path) -> Network:
     units = buses[(buses.p_max != 0) | (buses.p_min != 0)]  # each has its bus's number
     tables = {"buses": buses, "lines": lines, "generators": units}
     words = {ours: f"column {theirs}" for theirs, ours in (BUSES | BRANCHES).items()}
-    return tidy_network(bus_file.parent, bus_file.resolve().parent.name, notes, tables, words)
+    return tidy_network(folder, folder.resolve().name, notes, tables, words)

@@ -3,7 +3,6 @@
 import io
 import os
 from collections.abc import Mapping
-from math import isinf, isnan
 from pathlib import Path
 from shutil import rmtree
 from tempfile import TemporaryFile
@@ -37,21 +36,16 @@ def csv_text(table: pd.DataFrame) -> str:
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read UTF-8
 
 
-def check_writable(path: Path) -> None:
-    """Refuse a path in a place where no file can be made."""
-    try:
-        places = [path] if path.is_dir() else path.absolute().parents
-        TemporaryFile(dir=next(place for place in places if place.exists())).close()
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
 def check_free(path: Path, *, is_folder: bool = True) -> None:
     """Refuse a destination that holds something, or that cannot be made."""
     is_empty = is_folder and path.is_dir() and all(p.name.startswith(DRAFT) for p in path.iterdir())
     if path.exists() and not is_empty:
         raise InputError(f"{path} exists already; remove it or choose another name")
-    check_writable(path)
+    try:
+        places = [path] if is_empty else path.absolute().parents
+        TemporaryFile(dir=next(place for place in places if place.exists())).close()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def write_sheets(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -85,26 +79,18 @@ def _write_folder(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 
 def _workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    from openpyxl import Workbook  # slow to import, and most runs never need it
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE  # slow to import
 
-    def storable(cell: Any) -> Any:
-        if isinstance(cell, float) and (isinf(cell) or isnan(cell)):
-            return None if isnan(cell) else str(cell)
+    def legal(cell: Any) -> Any:
         return ILLEGAL_CHARACTERS_RE.sub(" ", cell) if isinstance(cell, str) else cell
 
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for name, table in tables.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for row in [list(table), *table.itertuples(index=False)]:
-            sheet.append([storable(cell) for cell in row])
-        for cells in sheet.iter_cols():
-            sheet.column_dimensions[cells[0].column_letter].width = 15
-            for cell in cells:
-                if isinstance(cell.value, str):
-                    cell.data_type = "s"  # or "=SUM(A1)" would be stored as a formula
     content = io.BytesIO()
-    book.save(content)
+    with pd.ExcelWriter(content, engine="openpyxl") as book:
+        for name, table in tables.items():
+            table.map(legal).to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
+            for cells in book.sheets[name].iter_cols():
+                book.sheets[name].column_dimensions[cells[0].column_letter].width = 15
+                for cell in cells:
+                    if isinstance(cell.value, str):
+                        cell.data_type = "s"  # or "=SUM(A1)" would be stored as a formula
     return content.getvalue()

@@ -26,14 +26,9 @@ def buses_cut_off(lines: pd.DataFrame, opened: Iterable[int]) -> list[int]:
 
 def spanning_tree(lines: pd.DataFrame, weight: pd.Series) -> list[int]:
     """The lines of a spanning tree of least weight, on each island. Ties go to the earlier line."""
-    islands = nx.utils.UnionFind()
-    ordered = lines.loc[weight.sort_values(kind="stable").index]
-    tree = []
-    for line, start, end in zip(ordered.index, ordered.from_bus, ordered.to_bus, strict=True):
-        if islands[start] != islands[end]:
-            islands.union(start, end)
-            tree.append(line)
-    return sorted(tree)
+    edges = lines.assign(key=lines.index, weight=weight.rank(method="first"))
+    graph = nx.from_pandas_edgelist(edges, "from_bus", "to_bus", "weight", nx.MultiGraph, "key")
+    return sorted(line for _, _, line in nx.minimum_spanning_edges(graph, data=False))
 
 
 def blocks(lines: pd.DataFrame) -> pd.Series:

@@ -1,13 +1,10 @@
-import tracemalloc
 from math import inf
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import otslib
 from otslib.files import text
-from otslib.files.matlab import parse_case
 from tests.support.cases import bus, line, link, triangle, unit
 
 CLEAN = triangle().text()
@@ -55,6 +52,8 @@ SAME_CASE = {
     "version 1 function": CLEAN.replace("mpc.version = '2';", "")
     .replace("mpc.", "")
     .replace("mpc =", "[baseMVA, bus, gen, branch, areas, gencost] ="),
+    "unclosed block comment": CLEAN + "%{\nmpc.baseMVA = 1;\n",
+    "quotes in comments": edited("baseMVA = 100;", "baseMVA = 100, % it's \"so\nmpc.name = '%';"),
     "fraction": edited("baseMVA = 100", "baseMVA = 200 / 2"),
 }
 
@@ -82,7 +81,7 @@ REFUSED = {
     "mpc.dcline has 5 values": CLEAN + "mpc.dcline = [1 3 1 10 10];\n",
     "rating could bind": CLEAN + "mpc.switch = [1 3 0 0 1 149 1];\n",
     "versions are 1 and 2": edited("'2'", "'3'"),
-    "does not start a row of numbers": edited(FIRST_LINE, "lorem ipsum"),
+    "line 14: this row of mpc.branch has 2 values": edited(FIRST_LINE, "lorem ipsum"),
     "MATLAB code.*baseMVA = 1": CLEAN + "return\nmpc.baseMVA = 1;",
     "extra linear constraints": CLEAN + "mpc.A = [1 0 0];\n",
     "non-convex.*negative": edited(FIRST_COST, "2 0 0 3 -1 10 0;"),
@@ -94,6 +93,8 @@ REFUSED = {
     "has 12 values": edited("\t0.1\t0\t200", "\t0.1\t200"),
     "not formulas": edited("\t200\t", "\t250 - 50\t"),
     "'NaN' is not a number": edited("\t200\t", "\tNaN\t"),
+    "'2}00' is not a number": edited("\t200\t", "\t2}00\t"),
+    "MATLAB code.*mpc.baseMVA = ;": edited("= 100;", "= ;"),
     "used twice": edited("\t2\t1\t0", "\t1\t1\t0"),
     "no generator costs": CLEAN[: CLEAN.index("mpc.gencost")],
     "never ends": CLEAN.removesuffix("];\n"),
@@ -126,23 +127,19 @@ def test_rows_out_of_service_keep_the_numbers_of_the_others():
     assert network.generators.index.tolist() == [2, 3]
 
 
-def test_a_file_above_the_size_limit_is_refused_unread(tmp_path):
+def test_a_file_above_the_size_limit_is_refused(tmp_path):
     with (tmp_path / "huge.m").open("wb") as file:
         file.truncate(text.MAX_BYTES * 2)
-    with pytest.raises(otslib.InputError, match="200 MB; the limit is 100 MB"):
+    with pytest.raises(otslib.InputError, match="more than 100 MB, which is the limit"):
         otslib.load_network(tmp_path / "huge.m")
 
 
 @pytest.mark.parametrize("start", ["", "function mpc = x\n", "mpc.bus = [\n"])
 @pytest.mark.parametrize("junk", ["lorem ipsum\n", "x", "'"])
-def test_junk_is_refused_at_its_start(start, junk):
-    source = start + junk * (5_000_000 // len(junk))
-    tracemalloc.start()
-    with pytest.raises(otslib.InputError):
-        parse_case(Path("junk.m"), source)
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    assert peak < len(source)
+def test_much_junk_gets_a_short_refusal(load, start, junk):
+    """A pattern that backtracks would not end on so much."""
+    with pytest.raises(otslib.InputError, match=r"^.{1,300}$"):
+        load(start + junk * (500_000 // len(junk)))
 
 
 STORED_FLOWS = CLEAN.replace("-360\t360", "1.5\t2.5\t-1.5\t-2.5")

@@ -67,7 +67,7 @@ def test_anything_else_is_told_what_to_pass(source, message):
         ("case.py", "raise SystemExit", "would run code"),
         ("net.p", "", "would run code"),
         ("case.mat", "junk", "not a readable .mat"),
-        ("net.json", "[1, 2]", "not a pandapower net"),
+        ("net.json", "[1, 2]", "a network is .* pandapower .json"),
         ("case.json", '{"bus": {}, "branch": {}, "per_unit": true}', "PowerModels JSON.*powerio"),
         ("case.RAW", "", "PSS/E.*powerio"),
         ("case.uct", "", "UCTE.*powerio"),

@@ -97,6 +97,7 @@ def test_a_file_as_people_save_it(demand, content):
         ("bus,demand (kW)\n1,2\n", "must be in MW"),
         ("bus,demand,Demand\n1,2,3\n", "appears twice"),
         ('bus,demand,note\n1,2,"a\n2,3,\n', "never closed"),
+        ('bus,demand,note\n1,2,"\n2,3,\n', "row 2: a quotation mark is never closed"),
         ("bus,load\n1,2\n", "found no demand"),
         ("bus,demand\n", "no demands"),
         ("", "needs a header row"),
