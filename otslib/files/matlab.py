@@ -44,6 +44,8 @@ def bare_code(text: str) -> str:
 
 def parse_case(path: Path, text: str) -> Case:
     """Collect every ``mpc.field = literal``, and stop at the first thing that is not one."""
+    if not re.search(r"bus\s*[=(]", text):
+        raise InputError(f"{path} is not a whole MATPOWER case: mpc.bus is missing")
     code, case = bare_code(text), Case(str(path), path.stem)
     line_ends = [found.start() for found in re.finditer("\n", text)]
 
@@ -70,8 +72,6 @@ def parse_case(path: Path, text: str) -> Case:
     rest = (word.start() for word in WORD.finditer(code, position) if word[0] not in LAST_WORDS)
     if (start := next(rest, None)) is None:
         return case
-    if f"{prefix}bus" not in text:
-        raise InputError(f"{path} is not a MATPOWER case: it does not set {prefix}bus")
     if UNCLOSED.match(code, start):
         raise InputError(f"{place(start)}: this matrix never ends")
     # A statement that edits a matrix says more than the helper lines before it.

@@ -1,10 +1,13 @@
+import tracemalloc
 from math import inf
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import otslib
 from otslib.files import text
+from otslib.files.matlab import parse_case
 from tests.support.cases import bus, line, link, triangle, unit
 
 CLEAN = triangle().text()
@@ -98,7 +101,7 @@ REFUSED = {
     "used twice": edited("\t2\t1\t0", "\t1\t1\t0"),
     "no generator costs": CLEAN[: CLEAN.index("mpc.gencost")],
     "never ends": CLEAN.removesuffix("];\n"),
-    "not a MATPOWER case": "disp('hello')",
+    "not a whole MATPOWER case": "disp('hello')",
     "mpc.bus is missing": "",
 }
 
@@ -134,12 +137,25 @@ def test_a_file_above_the_size_limit_is_refused(tmp_path):
         otslib.load_network(tmp_path / "huge.m")
 
 
-@pytest.mark.parametrize("start", ["", "function mpc = x\n", "mpc.bus = [\n"])
-@pytest.mark.parametrize("junk", ["lorem ipsum\n", "x", "'"])
-def test_much_junk_gets_a_short_refusal(load, start, junk):
-    """A pattern that backtracks would not end on so much."""
-    with pytest.raises(otslib.InputError, match=r"^.{1,300}$"):
-        load(start + junk * (500_000 // len(junk)))
+JUNK = ["lorem ipsum\n", "x", "'"]
+
+
+@pytest.mark.parametrize("start", ["", "function mpc = x\n"])
+@pytest.mark.parametrize("junk", JUNK)
+def test_junk_is_refused_unparsed(start, junk):
+    source = start + junk * (5_000_000 // len(junk))
+    tracemalloc.start()
+    with pytest.raises(otslib.InputError):
+        parse_case(Path("junk.m"), source)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < len(source)
+
+
+@pytest.mark.parametrize("junk", JUNK)
+def test_no_pattern_gets_lost_in_an_endless_matrix(load, junk):
+    with pytest.raises(otslib.InputError, match="line 1: this matrix never ends"):
+        load("mpc.bus = [\n" + junk * 500_000)
 
 
 STORED_FLOWS = CLEAN.replace("-360\t360", "1.5\t2.5\t-1.5\t-2.5")
