@@ -62,7 +62,7 @@ print(
 # explains that, and compares other random kinds. A tree that is not random at all can change the big-Ms a great deal.
 # Below we compare our first instance with one that has the same demand, but whose *strong*
 # tree is made of the lines with the highest ratings. For each we print the mean shortest-path big-M, written M⁰, and
-# $\Delta^M$ after one iteration of BT-RC. The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs
+# $\Delta^M$ after one iteration of BT-RC under the naive cap. (The random tree's is among the stored runs.) The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs
 # too.
 
 
