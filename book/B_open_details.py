@@ -17,7 +17,7 @@
 # # Appendix B: What the paper leaves open
 #
 # No paper can state every detail. These are the ten places where we had to choose, in order to repeat its experiment. Most make
-# little difference. But two of them, the kind of tree and the order of the updates, can move the mean ranges by several percentage points.
+# little difference. But the kind of tree and the reading of Algorithm 1 can each move the mean ranges by several percentage points.
 
 # %%
 from dataclasses import replace
