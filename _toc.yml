@@ -39,6 +39,7 @@ parts:
       - file: book/A_speed_up.ipynb
       - file: book/B_open_details.ipynb
       - file: book/C_proofs
+      - file: book/D_no_tree
   - caption: Reference
     chapters:
       - file: book/reference/rerunning

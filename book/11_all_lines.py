@@ -22,8 +22,10 @@
 # - how to find valid big-Ms when no line is fixed, and why a limit on the number of open lines shrinks them;
 # - how much of the saving a few open lines get, and how much a fixed tree loses.
 #
-# This chapter goes beyond the paper, which leaves this case as future work. The labels of our own equations begin with
-# a letter, such as (T1), to tell them from the paper's.
+# So far, a {term}`spanning tree` of fixed lines stayed closed. But an operator has no such tree. What if any line may open?
+#
+# The paper leaves this case as future work. We need the MILP of [](03_big_m.ipynb), and the big-Ms from paths of
+# [](04_shortest_paths.ipynb). The labels of our own equations begin with a letter, such as (T1), to tell them from the paper's.
 
 # %%
 from itertools import combinations
@@ -38,6 +40,7 @@ from IPython.display import Markdown
 import otslib
 from otslib import plots, study
 
+# %%
 plots.use_style()
 small = otslib.load_network("five_bus")
 large = otslib.load_network("ieee118")
@@ -46,8 +49,7 @@ lines = small.lines
 # %% [markdown]
 # ## Letting go of the tree
 #
-# So far, a {term}`spanning tree` of fixed lines stayed closed. But an operator has no such tree. What if
-# any line may open? That is also what `otslib` assumes of a network whose switchable lines nobody has named.
+# Let every line of the five-bus network switch. That is also what `otslib` assumes of a network whose switchable lines nobody has named.
 
 # %% mystnb={"figure": {"caption": "The cheapest topology of the five-bus network, with every line switchable.", "name": "all-lines-1"}, "image": {"alt": "The five-bus network with flows. Lines 2, 6 and 8 are dashed as open."}}
 free = otslib.Instance(small, switchable=lines.index)
@@ -246,18 +248,15 @@ def lines_in(graph):
     return [line for _, _, line in graph.edges(keys=True)]
 
 
-def bridges_of(graph):
-    blocks = [lines_in(block) for block in blocks_of(graph)]
-    return [block[0] for block in blocks if len(block) == 1]
-
-
 # %%
-graph = graph_of(large)
-every = otslib.Instance(large, switchable=large.lines.index)
-assert set(bridges_of(graph)) == set(every.fixed)
-
-blocks = sorted(map(lines_in, blocks_of(graph)), key=len, reverse=True)
+blocks = sorted(
+    map(lines_in, blocks_of(graph_of(large))), key=len, reverse=True
+)
 print("lines in each block:", *map(len, blocks))
+
+bridges = {block[0] for block in blocks if len(block) == 1}
+every = otslib.Instance(large, switchable=large.lines.index)
+assert bridges == set(every.fixed)
 
 # %% mystnb={"figure": {"caption": "The blocks of the 118-bus network. The fixed lines are its bridges. The other lines form two blocks, which meet at one bus.", "name": "all-lines-bridges"}, "image": {"alt": "The 118-bus network. A few solid lines at its edges are bridges. A small group of lines is marked as the smaller block, and all the others form the large block."}}
 plots.draw_network(every, highlight=blocks[1], highlight_label="smaller block")
@@ -279,15 +278,11 @@ plt.show()
 #
 # Shortest paths are easy to find, but finding the longest is {term}`NP-hard`. Luckily any larger number is a
 # valid big-M too. So we need only a length that no detour can exceed. {cite:t}`aguilar2025graph` get one by relaxing the
-# longest-path problem. We get ours from two simple facts about a path.
+# longest-path problem. We get ours from a simple fact.
 #
-# - **A path has no cycle.** So we can add lines to it until it is a spanning tree. It is therefore no longer than the *heaviest*
-#   spanning tree, the one with the largest sum of spans.
-# - **A path uses at most two lines at any bus,** one to arrive and one to leave. At worst, these are the two longest lines of
-#   that bus.
-#
-# The picture shows the first fact. The detour on the left reaches every bus, so it is a spanning tree already. The tree on the
-# right is another one, and the heaviest of all.
+# A path has no cycle, so we can add lines to it until it is a spanning tree. It is therefore no longer than the *heaviest*
+# spanning tree, the one with the largest sum of spans. In the picture, the detour on the left reaches every bus, so it is a spanning
+# tree already. The tree on the right is another one, and the heaviest of all.
 #
 # The picture gives lengths in MW. That works because all five-bus lines have the same susceptance $b$. A big-M is $b$ times a sum
 # of spans $F/b$, so $b$ cancels, and the big-M is just the sum of the ratings.
@@ -314,65 +309,46 @@ sketch(right, f"Heaviest tree: {total(heaviest)} MW", ratings, marked=heaviest)
 plt.show()
 
 # %% [markdown]
-# ```{prf:proposition}
-# :label: prop-longest
-#
-# Look only at the open line's block. Let $T$ be the sum of the spans in the block's heaviest spanning tree. At each bus of the
-# block, add up the spans of its two longest lines, and let $S$ be the total over all the buses. Then this big-M is valid for
-# every connected topology:
+# A detour stays in its line's block, so we need only that block's heaviest spanning tree. Let $T$ be the sum of its spans. Then this big-M is
+# valid for every connected topology:
 #
 # $$
-# \begin{align*}
-# M_{nm} &= b_{nm} \min(T, S/2) \tag{L2}
-# \end{align*}
+# M_{nm} = b_{nm}\, T \tag{L2}
 # $$
-# ```
 #
-# ```{prf:proof}
-# Take any detour. It lies in the block, and we show that it is no longer than $T$, nor than $S/2$.
-#
-# It has no cycle, so more lines of the block can be added until it is a spanning tree. That tree is at
-# least as heavy as the detour, and no heavier than $T$.
-#
-# Next, go through the buses, and at each add up the spans of the detour's lines that touch it. There are at most two such lines,
-# so the total over all buses is at most $S$. Each line has two ends, and so was counted twice. The total is therefore twice the
-# detour's length, which makes that length at most $S/2$.
-# ```
-#
-# Both terms are quick to compute, and they are the same for all lines of a block.
-
-
-# %%
-def longest_detour_bound(block):
-    tree = nx.maximum_spanning_tree(block, weight="span").size(weight="span")
-    two_at_each_bus = 0
-    for bus in block:
-        spans = sorted(span for _, _, span in block.edges(bus, data="span"))
-        two_at_each_bus += sum(spans[-2:])
-    return min(tree, two_at_each_bus / 2)
+# The heaviest tree is as quick to find as the lightest, and one serves all the lines of a block.
 
 
 # %%
 def block_big_ms(network):
     """(L2), for every line that is no bridge."""
-    bound = {}
+    length = {}
     for block in blocks_of(graph_of(network)):
         if block.number_of_edges() > 1:
-            bound |= dict.fromkeys(lines_in(block), longest_detour_bound(block))
-    return (network.susceptance * pd.Series(bound)).dropna().rename_axis("line")
+            tree = nx.maximum_spanning_tree(block, weight="span")
+            length |= dict.fromkeys(lines_in(block), tree.size(weight="span"))
+    big_m = network.susceptance * pd.Series(length)
+    return big_m.dropna().rename_axis("line")
 
 
+# %% [markdown]
+# `otslib` also knows a [second bound](D_no_tree.md#a-second-bound-on-a-detour), and takes the smaller of the two. So its big-Ms can be no
+# larger than ours.
+
+# %%
 for instance in (free, every):
     ours = block_big_ms(instance.network)
-    assert np.allclose(ours, otslib.longest_path_bounds(instance).big_m.forward)
+    library = otslib.longest_path_bounds(instance).big_m.forward
+    assert (library <= ours + 1e-6).all()
     print(f"{instance.network.name}: mean big-M {ours.mean():,.0f} MW")
+    print(f"  in otslib {library.mean():,.0f} MW")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 paper_like = otslib.shortest_path_bounds(otslib.random_instance(large, seed=1))
 by_tree = paper_like.big_m.forward.mean()
 Markdown(rf"""
 The random tree of [](04_shortest_paths.ipynb) gave the 118-bus network a mean big-M of {by_tree:,.0f} MW. With no
-tree it is {block_big_ms(large).mean() / by_tree:.0f} times that. So the new big-Ms are valid, but very loose.
+tree, (L2) gives {block_big_ms(large).mean() / by_tree:.0f} times that. So the new big-Ms are valid, but very loose.
 """)
 
 # %% [markdown]
@@ -404,6 +380,7 @@ def switching_model(big_m):
     return model
 
 
+# %%
 def optimum(model):
     model.solve("highs", output_flag=False)
     return model.objective.value
@@ -422,29 +399,8 @@ assert np.allclose([optimum(ours), optimum(library)], best.cost)
 print(f"{ours.objective.value:,.0f} $/h")
 
 # %% [markdown]
-# That does not test the tokens, because the cheapest topology is connected anyway. So let us *try* to make an island.
-# Bus 4 has a generator, and could feed itself. Its lines are 3, 4 and 8. We replace the cost with a new objective: keep as few
-# of those three lines closed as possible.
-
-# %%
-models = {
-    "no tokens": switching_model(block_big_ms(small)),
-    "our tokens": ours,
-    "otslib": library,
-}
-fewest = {}
-for name, model in models.items():
-    model.add_objective(model["closed"].loc[[3, 4, 8]].sum(), overwrite=True)
-    fewest[name] = round(optimum(model))
-assert fewest["no tokens"] < fewest["our tokens"] == fewest["otslib"]
-pd.Series(fewest, name="closed lines at bus 4").to_frame()
-
-# %% [markdown]
-# With no tokens all three may open. With them, one must stay closed.
-#
-# Tokens slow a solver down, and making an island seldom saves money ({ref}`ex-island`). So `otslib` first solves the MILP without
-# them. If the answer has an island, it closes a line to join that island again. If the cost stays the same, it is done.
-# Only if the cost rises does it add the tokens, and solve once more.
+# They do. The cheapest topology is connected anyway, so this does not test the tokens. {ref}`ex-make-an-island` does. An island seldom saves
+# money, and so `otslib.solve` adds the tokens [only when it must](D_no_tree.md#tokens-only-when-they-are-needed).
 #
 # ## A budget
 #
@@ -509,13 +465,8 @@ def budget_big_ms(budget):
 
 
 # %% [markdown]
-# A large network has too many sets $O$ to try, but {numref}`all-lines-detours` shows a short cut. The shortest detour round line 3
-# uses lines 7 and 8. Opening any other line leaves that detour as it is, so we had only those two lines to try. `otslib` works in
-# this way. It opens each line of the shortest detour in turn, and finds the new shortest detour. It then does the same with
-# that detour, until $J$ lines are open. The longest of all the detours that it finds gives the big-M.
-#
-# The next cell checks that this gives the same big-Ms as ours, and the same cost. In an `Instance`, the budget is called
-# `max_open`.
+# A large network has too many sets $O$ to try, so `otslib` takes a [short cut](D_no_tree.md#the-worst-detour-under-a-budget). The next cell
+# checks that it finds the same big-Ms as we do, and the same cost. In an `Instance`, the budget is called `max_open`.
 
 # %%
 by_budget = pd.DataFrame(columns=["mean big-M (MW)", "cost ($/h)"], dtype=float)
@@ -527,11 +478,8 @@ for budget in (1, 2, 3):
     by_budget.loc[budget] = big_m.mean(), optimum(model)
 
     limited = otslib.Instance(small, lines.index, max_open=budget)
-    bounds = otslib.longest_path_bounds(limited)
-    assert np.allclose(big_m, bounds.big_m.forward)
-    assert np.isclose(
-        model.objective.value, optimum(otslib.ots_model(limited, bounds))
-    )
+    assert np.allclose(big_m, otslib.longest_path_bounds(limited).big_m.forward)
+    assert np.isclose(model.objective.value, otslib.solve(limited).cost)
 by_budget.round().astype(int).rename_axis("budget")
 
 # %% [markdown]
@@ -545,51 +493,11 @@ for budget in (1, 2, 3, None):
     print(f"budget {budget or 'none':>4}: mean big-M {mean:6,.0f} MW")
 
 # %% [markdown]
-# Even with the short cut, each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) for budgets of up to four, and
-# (L2) beyond.
+# Each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) only for budgets of up to four.
 #
 # Either way, these are only the first big-Ms, $\mathbf{M}^0$. The bounding problems BM and BL then tighten them as in
 # [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT (bound tightening) in their name
 # work without a tree. Those with SP do not, since they take their big-Ms from shortest paths over fixed lines.
-#
-# ## Finding a good topology
-#
-# Tightening needs a low {term}`cost cap`, and so a good topology to start from. Is the greedy one still good enough?
-#
-# Often it is not. The greedy search opens one line at a time, so it misses lines that help only together. And it never closes a
-# line again. A **{term}`neighbourhood search`** has neither fault. Take the best topology so far,
-# $\hat{x}$, and choose a small set $U$ of lines whose switches may change. Hold all the other switches as they are, and solve the
-# MILP with this extra constraint:
-#
-# $$
-# x_{nm} = \hat{x}_{nm} \quad \text{if } (n,m) \notin U \tag{N1}
-# $$
-#
-# With so few free switches this MILP is quick. And it can always keep $\hat{x}$, so its answer is never
-# worse than that. Then choose another $U$, and repeat. Here are two such steps on five buses, from the greedy topology.
-
-# %%
-search = otslib.greedy(free)
-opened = list(search.opened)
-print(f"greedy: open {opened}, {search.cost:,.0f} $/h")
-model = switching_model(block_big_ms(small))
-add_tokens(model)
-for freed in ([2, 5, 6], [4, 7, 8]):
-    held = lines.index.drop(freed)
-    so_far = pd.Series([int(line not in opened) for line in held], held)
-    model.add_constraints(model["closed"].loc[held] == so_far, name="N1")
-    cost = optimum(model)
-    opened = lines.index[model["closed"].solution < 0.5].tolist()
-    model.remove_constraints("N1")
-    print(f"free {freed}: open {opened}, {cost:,.0f} $/h")
-
-# %% [markdown]
-# Two steps reach the optimum here, but we picked their lines to do so. `otslib` draws 30 lines at
-# random for each step, and solves that small problem with the branching search of [](12_fast.ipynb), in place of a MILP solver. It favours lines with different {term}`nodal prices <nodal price>` at their ends,
-# since that is where congestion costs money. Whenever no tree is fixed, a method with H in its name
-# adds this search to the greedy one.
-#
-# The search cannot tell how far its topology is from the best. For that we still need a lower bound, from a search with every switch free.
 #
 # ## The saving against the budget
 #
@@ -597,7 +505,7 @@ for freed in ([2, 5, 6], [4, 7, 8]):
 #
 # We solved it at its usual demand, under several budgets and then with several fixed trees. The *strong*
 # tree is the one made of the lines with the highest ratings ({ref}`ex-tree`). These runs use FAST, which
-# [](12_fast.ipynb) explains. Together they take minutes, so they are stored. The first cell gives each run a name. As a
+# [](12_fast.ipynb) explains. They take a while, so they are stored. The first cell gives each run a name. As a
 # check, the second solves the DC-OPF of each stored topology again.
 
 # %%
@@ -633,7 +541,7 @@ savings = runs[["status"]].assign(
 )
 savings.round(1)
 
-# %% mystnb={"figure": {"caption": "Savings on the 118-bus network. A bar is the best topology found. Its whisker reaches what the lower bound still allows.", "name": "all-lines-2"}, "image": {"alt": "Horizontal bars of the saving for each budget and each fixed tree. Savings grow with the budget, and no tree reaches the saving with no budget. The budget of five has a long whisker."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Savings on the 118-bus network. A bar is the best topology found. Its whisker reaches what the lower bound still allows, and shrinks to a tick where the run ended with a proof.", "name": "all-lines-2"}, "image": {"alt": "Horizontal bars of the saving for each budget and each fixed tree. Savings grow with the budget, and no tree reaches the saving with no budget."}} tags=["hide-input"]
 has_tree = savings.index.str.contains("tree")
 figure, ax = plt.subplots(figsize=(6.4, 4.4))
 for label, part, style in (
@@ -655,6 +563,7 @@ plt.show()
 most, three = savings.loc["no budget"], savings.loc["at most 3"]
 trees = savings[has_tree]
 assert most.status == "optimal"
+assert trees.saving["strong tree"] < trees.saving.max()
 Markdown(rf"""
 Each run had {runs.time_limit.max():.0f} s. The run with no budget ends with a proof, so it answers the paper's open question for this network. With every line switchable, the
 optimum is **{runs.cost["no budget"]:,.1f} \$/h**, to within an {{term}}`optimality gap` of {study.shipped_study("all_lines").settings.gap:.2%}. That is a
@@ -667,78 +576,39 @@ that were worth opening. Even high ratings do not make a tree the best one to fi
 """)
 
 # %% [markdown]
-# You can try to match these savings by hand, in [](beat_the_solver.md).
-#
-# ## Would an operator use it?
-#
-# Not without more checks. The DC model has no voltage magnitudes and no losses. So a topology that it likes may have no feasible
-# {term}`AC power flow`, which is the exact physics. And lines fail. Each line that we open leaves the power fewer ways round the
-# next failure. [](14_few_lines.ipynb) measures that risk, and finds the best plans that survive the loss of any one line.
+# You can try to match these savings by hand, in [](beat_the_solver.md). But an operator would first ask whether such a grid survives the
+# failure of a line. [](15_security.ipynb) answers that.
 #
 # ## What to remember
 #
 # - With no fixed tree, the model itself must keep the grid connected. Tokens do that with linear constraints.
 # - The first big-Ms must then allow for the longest detour in a line's block, and are very loose.
-# - A small budget gives small big-Ms, a proven optimum, and much of the saving.
-# - With a larger budget, or none, a neighbourhood search finds good topologies. A proof is harder, but with no budget
-#   FAST has one for the 118-bus network.
-# - Nothing here checks a topology against the AC physics, or against the failure of a line.
+# - A small budget gives small big-Ms, and much of the saving.
+# - A fixed tree loses part of the saving, since it may hold the very lines that were worth opening.
 #
 # ## Exercises
 
 # %% [markdown]
-# ```{exercise} Can an island pay?
-# :label: ex-island
+# ```{exercise} Try to make an island
+# :label: ex-make-an-island
 #
-# Suppose that the cheapest topology with no connectivity constraint has two islands. Show that, as a
-# rule, a connected one is as cheap. When does the argument fail?
+# Bus 4 has a generator, and could feed itself. Its lines are 3, 4 and 8. Give the five-bus model a new objective: keep as few of those three lines
+# closed as possible. How many stay closed without the tokens, and how many with them?
 # ```
 
 # %% [markdown]
-# ```{solution-start} ex-island
+# ```{solution-start} ex-make-an-island
 # :class: dropdown
 # ```
 #
-# Adding a constant to all the angles of one island changes no flow. So choose an open line between the
-# islands, and shift the island without the reference bus until that line's {term}`pull` is zero. Now close it. It
-# carries nothing, so the dispatch and the cost stay as they were.
-#
-# The argument fails if a closed line must carry some flow. Our model never asks for that. But some data files also
-# limit the drop in angle along a closed line, say to between 1 and 5 degrees, and then its flow cannot be zero.
-
-# %% [markdown]
-# ```{solution-end}
-# ```
-
-# %% [markdown]
-# ```{exercise} Two bounds by hand
-# :label: ex-longest-by-hand
-#
-# Work out both terms of (L2) for the five-bus network, from the ratings in {numref}`all-lines-longest`.
-# Which is smaller? Think of a shape of block for which the other one is.
-# ```
-
-# %% [markdown]
-# ```{solution-start} ex-longest-by-hand
-# :class: dropdown
-# ```
-#
-# Here $T$ is the smaller, as the cell below shows. $S/2$ is the smaller where many long lines meet at one bus.
-#
-# Think of a wheel. One bus is the hub, and ten others lie round the rim. Ten spokes of span 100 join them to the hub, and lines of
-# span 1 join each to its neighbours on the rim.
-#
-# - The heaviest tree is made of all ten spokes, so $T = 1000$.
-# - At each bus of the rim, the two largest spans are 100 and 1. At the hub they are 100 and 100. So
-#   $S = 10 \times 101 + 200 = 1210$, and $S/2 = 605$.
-#
-# The tree is so heavy because it uses ten lines at the hub, where a path can use only two.
+# With no tokens all three may open. With them one must stay closed, to bring bus 4 its token.
 
 # %%
-at_bus = incidence.abs().mul(lines.rating, axis=0)
-two_largest = [int(at_bus[bus].nlargest(2).sum()) for bus in at_bus]
-print(f"heaviest tree: {total(heaviest)} MW")
-print(f"half the sum of {two_largest}: {sum(two_largest) / 2:.0f} MW")
+model = switching_model(block_big_ms(small))
+model.add_objective(model["closed"].loc[[3, 4, 8]].sum(), overwrite=True)
+print("closed without tokens:", round(optimum(model)))
+add_tokens(model)
+print("closed with tokens:", round(optimum(model)))
 
 # %% [markdown]
 # ```{solution-end}
@@ -758,7 +628,8 @@ print(f"half the sum of {two_largest}: {sum(two_largest) / 2:.0f} MW")
 # ```
 #
 # With a budget of one, the greedy search tries every line, so it finds the optimum. With a budget of two it must keep the line
-# that it chose first, and the best pair does not include that line.
+# that it chose first, and the best pair does not include that line. With no tree, `otslib` therefore improves the greedy topology by a
+# [neighbourhood search](D_no_tree.md#a-better-topology-than-the-greedy-one), before it takes the {term}`cost cap` from it.
 
 # %%
 for budget in (1, 2):
