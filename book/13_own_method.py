@@ -21,11 +21,14 @@
 # - how to turn an idea into a method that `otslib` runs like any of the paper's;
 # - how to add a cut to the MILP, and how to replace the MILP with a search of your own;
 # - how to get a row in the paper's Table III, in LaTeX, and to tell a gain from luck.
+#
+# You have an idea for solving the switching problem. How do you show that it is right, and whether it is faster? We try two ideas, a cut and a search.
+# You need the {term}`bounding problems <bounding problem>` of [](07_algorithm.ipynb), and the tables of [](08_case_study.ipynb).
 
 # %%
 import tempfile
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from pathlib import Path
 from textwrap import fill
 
@@ -38,6 +41,7 @@ from IPython.display import Markdown
 import otslib
 from otslib import plots, study
 
+# %%
 plots.use_style()
 small = otslib.load_instance("five_bus")
 
@@ -82,118 +86,130 @@ print(fill(result.notes[0], 80))
 
 # %% [markdown]
 # The cost is the same, since a larger big-M is still {term}`valid`. But read the note. `otslib` takes your bounds on trust,
-# so "optimal" is true only if they are right. {ref}`ex-careless-maximum` shows how to test them.
+# so "optimal" is true only if they are right. {ref}`ex-careless-maximum` shows how to test them. To look at a method's MILP
+# without solving it, use {func}`~otslib.build_model`.
 #
 # ## A cut
 #
-# Now for a research idea. The paper uses the cost cap to shrink the big-Ms. Can the cap also tell us something about the
-# switches themselves?
+# Now for a research idea. In [](05_bounding_problem.ipynb), the optimum of a bounding problem was sometimes negative, and we took zero
+# in its place. Did we throw away something useful?
 #
-# Look at the lines 2 and 5. Each has a switch $x$, which is 0 if it is open and 1 if it is closed. So the pair has four states. In the picture, they are the corners of
-# a square. The {term}`relaxation` lets a switch take any value from 0 to 1, so it may use the whole square.
+# Call that optimum the line's **{term}`reach`** in that direction. Take line 5, closed, under the greedy cap. Its backward reach is negative: even its largest backward flow
+# is a forward one. So if line 5 is closed, it carries some least amount forward. If it is open, its {term}`pull` likewise has some least amount forward. We
+# call such a line **one-way**.
+#
+# The {term}`relaxation` does not know that. It lets the switch $x$ take any value from 0 to 1, and so may use the whole of each triangle in the picture. On the left is the flow $f$. On the right is the **{term}`miss`** $g - f$: the pull $g$ less the flow. The miss of a closed line is zero, and that of an open line is its pull.
 
-# %% mystnb={"figure": {"caption": "The switches of lines 2 and 5. Each corner gives the cost of the cheapest topology in that state. With both lines closed it is above the cap. The cut takes away that corner, and the hatched half of the square with it.", "name": "own-method-1"}, "image": {"alt": "A square with a cost at each corner. The upper right corner, where both lines are closed, is the most expensive. A diagonal line cuts off the triangle that holds it."}} tags=["hide-input"]
-cap = otslib.greedy(small).cost
-corners = {}
-for size in range(len(small.switchable) + 1):
-    for opened in combinations(small.switchable, size):
-        corner = int(2 not in opened), int(5 not in opened)
-        cost = otslib.dcopf(small.network, opened).cost or np.inf
-        corners[corner] = min(cost, corners.get(corner, np.inf))
-assert corners[1, 1] > cap
-
-_, ax = plt.subplots(figsize=(4.8, 4))
-ax.fill([0, 1, 0], [0, 0, 1], color="C0", alpha=0.25)
-ax.fill([1, 1, 0], [0, 1, 1], fill=False, hatch="//", color="0.7")
-ax.plot([0, 1], [1, 0], color="C1", lw=3)
-ax.text(0.3, 0.25, "$x_2 + x_5 \\leq 1$", ha="center")
-for (across, up), cost in corners.items():
-    ax.scatter(across, up, 60, "black", zorder=3)
-    label = rf"{cost:,.0f} \$/h"
-    ax.text(across, 1.2 * up - 0.1, label, ha="center", va="center")
-ax.set_xticks([0, 1], ["0: open", "1: closed"])
-ax.set_yticks([0, 1], ["0: open", "1: closed"])
-ax.set(xlim=(-0.3, 1.3), ylim=(-0.22, 1.22), xlabel="$x_2$", ylabel="$x_5$")
-ax.set_title(rf"The greedy cap is {cap:,.0f} \$/h")
+# %% mystnb={"figure": {"caption": "Line 5 of the five-bus network. Every operating point under the greedy cap lies on a black dot or a black bar. The relaxation allows each whole triangle. The cut takes away the hatched part.", "name": "own-method-1"}, "image": {"alt": "Two triangles over the switch, which runs from open to closed. That of the flow widens towards closed, and that of the miss towards open. In each, a line from the tip to the foot of the bar leaves only a thin upper slice."}} tags=["hide-input"]
+first = otslib.shortest_path_bounds(small)
+lp = otslib.BoundingLP(small, first, otslib.greedy(small).cost)
+panels = {
+    "Flow $f$ (MW)": (1, first.capacity.forward[5]),
+    "Miss $g - f$ (MW)": (0, first.big_m.forward[5]),
+}
+_, axes = plt.subplots(1, 2, figsize=(6.4, 3.1))
+for ax, (title, (state, most)) in zip(axes, panels.items(), strict=True):
+    least = -lp.reach(5, "backward", closed=bool(state))
+    assert least > 0
+    tip, corners = 1 - state, [1 - state, state, state]
+    ax.fill(corners, [0, least, most], color="C0", alpha=0.25)
+    ax.fill(corners, [0, least, -most], fill=False, hatch="//", color="0.7")
+    ax.plot([tip, state], [0, least], color="C1", ls="-", lw=2.5, label="cut")
+    ax.vlines(state, least, most, color="black", lw=6, zorder=3)
+    ax.scatter(tip, 0, 60, "black", zorder=3)
+    ax.set_xticks([0, 1], ["0: open", "1: closed"])
+    ax.set(title=title, xlabel="Switch $x$", xlim=(-0.15, 1.15))
+    ax.legend(loc="upper left" if state else "upper right")
 plt.show()
 
 # %% [markdown]
-# With both lines closed, no topology is as cheap as the cap. We say that two such lines $k$ and $l$ **clash**. The optimum
-# costs no more than the cap, so it opens at least one of them:
+# Write $a$ for the least amount, which is minus the negative reach. Let $u$ be $+1$ if the line's way is forward, and $-1$ if it is backward. A line that is one-way when closed gets (C1a),
+# and one that is one-way when open gets (C1b), each with its own $a$ and $u$:
 #
 # $$
-# x_k + x_l \le 1 \tag{C1}
+# u\, f \ge a\, x \tag{C1a}
 # $$
 #
-# A constraint like this is a **{term}`cut`**: it takes points away from the relaxation, but keeps the optimum. This one is
-# {term}`valid under the cap`, like the big-Ms of [](06_cost_cap.ipynb). It rules out some real topologies, but only those that cost more than
-# the cap.
+# $$
+# u\, (g - f) \ge a\, (1 - x) \tag{C1b}
+# $$
 #
-# How do we find the clashes without trying every topology? Close both lines in the relaxation, and add the cap. If even
-# this LP is infeasible, then no real topology fits, and the lines clash.
+# A constraint like this is a **{term}`cut`**: it takes points away from the relaxation, but keeps the optimum. To see that (C1a) keeps it, try both states.
+# An open line has $x = 0$ and $f = 0$, so (C1a) says $0 \ge 0$. For a closed line it says $u f \ge a$, which {term}`BL` has proved of every point under the cap. (C1b) follows in the
+# same way from {term}`BM`. So the cut is {term}`valid under the cap`, like the big-Ms of [](06_cost_cap.ipynb).
 #
-# An {class}`~otslib.BoundingLP` is that relaxation, ready to be solved again and again. `hold` fixes a switch, and `release` frees it.
-# `reach` solves a {term}`bounding problem` for one line, here with that line closed. Its answer, the line's {term}`reach`, is
-# minus infinity if the LP is infeasible. That is all we need to know.
+# An {class}`~otslib.BoundingLP` holds all the bounding problems of an instance. Its `reach` solves BL for a closed line, and BM for an open one. The answer is minus
+# infinity if the LP is infeasible, and we pass over those.
 
 
 # %%
-def clashes(instance, bounds):
+def one_way(instance, bounds):
     lp = otslib.BoundingLP(instance, bounds, otslib.greedy(instance).cost)
     found = []
-    for first, second in combinations(instance.switchable, 2):
-        lp.hold(first, closed=True)
-        if lp.reach(second, "forward", closed=True) == -np.inf:
-            found.append((first, second))
-        lp.release(first)
-    return found
+    for line, closed in product(instance.switchable, (True, False)):
+        for direction, other_way in (("forward", -1), ("backward", 1)):
+            reach = lp.reach(line, direction, closed=closed)
+            if -np.inf < reach < 0:
+                found.append((line, closed, other_way, -reach))
+    return pd.DataFrame(found, columns=["line", "closed", "u", "a"])
 
 
-clashes(small, otslib.shortest_path_bounds(small))
+one_way(small, otslib.shortest_path_bounds(small)).set_index("line").round(1)
 
 # %% [markdown]
-# The LPs find the pair of the picture, and one more. The part `cuts` adds (C1) for each pair. It gets the MILP as a linopy model, whose
+# The two rows of line 5 are the feet of the two bars in the picture. The part `cuts` adds a constraint for each row. It gets the MILP as a linopy model, whose
 # variables are called `closed`, `flow`, `angle` and `output`.
 
 
 # %%
-def clash_cuts(model, instance, bounds):
-    x = model["closed"]
-    for pair in clashes(instance, bounds):
-        model.add_constraints(x.loc[list(pair)].sum() <= 1)  # (C1)
+def one_way_cuts(model, instance, bounds):
+    lines, b = instance.network.lines, instance.network.susceptance
+    angle = model["angle"].at  # picks one variable
+    for line, closed, u, a in one_way(instance, bounds).itertuples(index=False):
+        x, flow = model["closed"].at[line], model["flow"].at[line]
+        drop = angle[lines.from_bus[line]] - angle[lines.to_bus[line]]
+        if closed:
+            model.add_constraints(u * flow - a * x >= 0)  # (C1a)
+        else:
+            miss = b[line] * drop - flow
+            model.add_constraints(u * miss + a * x >= a)  # (C1b)
 
 
-with_cuts = otslib.Method("CLASHES", cuts=clash_cuts)
-assert np.isclose(otslib.solve(small, with_cuts).cost, best.cost)
+# %%
+with_cuts = otslib.Method("ONE-WAY", cuts=one_way_cuts)
+result = otslib.solve(small, with_cuts)
+assert np.isclose(result.cost, best.cost)
+print(f"{result.status}: open {result.opened}, {result.cost:,.0f} $/h")
 
 # %% [markdown]
 # The optimum is still there. But does the cut help? Branch and bound starts from the cost of the relaxation, and must raise
-# that bound until it meets the optimum. So our test is whether the cut raises the relaxation's cost.
-# {func}`~otslib.build_model` gives us a method's MILP, and we solve its relaxation.
+# that bound until it meets the optimum. So a cut's first test is whether it raises the relaxation's cost.
 #
-# We also try the cut on top of the paper's best method. Python's `replace` copies that method, with another name and one more part.
+# Five buses are too few to judge by. We take the first instance of the study that ends this chapter: the 118-bus network, with 25 switchable lines. We try the
+# cut on the bounds of the baseline, and on those of the paper's best method.
 
 # %%
-paper = otslib.get_method("BT-RC-H(4)")
-both = replace(paper, name="BOTH", cuts=clash_cuts)
-root = {}
-for method in (plain, with_cuts, paper, both):
-    model = otslib.build_model(small, method)
+large = otslib.load_network("ieee118")
+instance = otslib.random_instance(large, seed=2306, switchable_count=25)
+root = pd.DataFrame(columns=["no cut ($/h)", "with it ($/h)"], dtype=float)
+for name in ("SP-OC", "BT-RC-H(4)"):
+    bounds = otslib.find_bounds(instance, name).bounds
+    model = otslib.ots_model(instance, bounds)
     model.solve("highs", solve_relaxation=True, output_flag=False)
-    root[method.name] = model.objective.value
-    print(f"{method.name:10} {root[method.name]:,.0f} $/h")
+    without = model.objective.value
+    one_way_cuts(model, instance, bounds)
+    model.solve("highs", solve_relaxation=True, output_flag=False)
+    root.loc[name] = without, model.objective.value
+root.round().astype(int)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-share = {
-    name: (cost - root["PLAIN"]) / (best.cost - root["PLAIN"])
-    for name, cost in root.items()
-}
-assert 0.1 < share["CLASHES"] < share[paper.name]
-assert np.isclose(root["BOTH"], root[paper.name])
+(baseline, cut), (tightened, both) = root.to_numpy()
+assert baseline < cut < tightened <= both + 1e-3
+added = rf"{both - tightened:.0f} \$/h" if both > tightened + 1 else "nothing"
 Markdown(rf"""
-The cut helps. It lifts the bound {share["CLASHES"]:.0%} of the way to the optimum of {best.cost:,.0f} \$/h, with no big-M changed.
-But the paper's tightening lifts it {share[paper.name]:.0%} of the way, and on top of that our cut adds nothing here. Always try an idea
-against the best method that you know, and not only against the simplest.
+The cut helps. On the baseline's bounds, it raises the relaxation's cost by {cut - baseline:.0f} \$/h. But the paper's tightening raises it by
+{tightened - baseline:.0f} \$/h, and on top of that our cut adds {added} here. Always try an idea against the best method that you
+know, and not only against the simplest.
 """)
 
 # %% [markdown]
@@ -337,23 +353,44 @@ print(f"{result.status}: open {result.opened}, {result.cost:,.0f} $/h")
 #
 # ## A row in Table III
 #
-# Are the new methods faster? Five buses cannot tell us. So we run a **study**: several methods on the same instances, with every run stored
-# in a folder.
+# Is a new method faster? One instance cannot tell us. So we run a **study**: several methods on the same instances, with every run stored
+# in a folder. We test the cut. To test the search too, add `cycles` to the list of methods.
 #
 # A **profile** is a ready-made plan for a study. The profile `"quick"` draws instances of the 118-bus network with only
-# 25 switchable lines. One worker means one run at a time, so that no run slows another. A profile may plan several studies. This one
+# 25 switchable lines, and we take its first five. One worker means one run at a time, so that no run slows another. A profile may plan several studies. This one
 # plans a single study, and `(runs,) =` takes it out of the answer.
 
 # %% tags=["nbval-ignore-output", "remove-output"]
 folder = tempfile.mkdtemp()
 settings = {"instances": 5, "time_limit": 120, "workers": 1}
-methods = ["SP-OC", with_cuts, cycles]
+methods = ["SP-OC", with_cuts]
 (runs,) = study.run_study("quick", folder, methods=methods, **settings)
 assert not study.conflicts(runs)
 
 # %% [markdown]
 # The last line looks for **conflicts**: instances on which one method claims an optimum that another has beaten. A conflict would
-# mean that our cut or our search is wrong. There is none, so we go on to the table.
+# mean that our cut is wrong. There is none, so we ask what the cut does to the search.
+#
+# The **{term}`root gap`** is how far the relaxation's cost lies below the optimum, in percent of the optimum. With `branching=True`, a study's table has
+# its mean, and the mean number of {term}`nodes <node>`.
+
+# %% tags=["nbval-ignore-output"]
+search = study.table(runs, branching=True).frame
+search[["root_gap", "nodes"]].round(1)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input", "nbval-ignore-output"]
+bound, nodes = runs.by_method("relaxation"), runs.by_method("nodes")
+raised = (bound["ONE-WAY"] > bound["SP-OC"] + 0.01).sum()
+fewer = (nodes["ONE-WAY"] < nodes["SP-OC"]).sum()
+gap = search.root_gap
+assert gap["ONE-WAY"] < gap["SP-OC"]
+Markdown(f"""
+The cut raises the relaxation's cost on {raised} of these {len(bound)} instances, and closes {1 - gap["ONE-WAY"] / gap["SP-OC"]:.0%} of the mean root gap.
+It needs fewer nodes on {fewer} of them. A cut can never lower the relaxation's cost, but it can add nodes, since any change sends the solver down another path.
+""")
+
+# %% [markdown]
+# What a user feels is neither of those, but the time. That is in Table III.
 
 # %% tags=["nbval-ignore-output"]
 study.table(runs, 3)
@@ -364,26 +401,27 @@ study.table(runs, 3)
 # seconds, and one in {term}`work`, which counts the simplex iterations of the search. Brackets hold a 95%
 # {term}`confidence interval`. To claim a gain, the whole interval has to lie above 1.
 
+
 # %% jupyter={"source_hidden": true} tags=["remove-input", "nbval-ignore-output"]
-said = []
-for name in ("CLASHES", "CYCLES"):
-    gain = study.speed_up(runs, name, work=True)
-    verdict = "so we can claim no gain"
+def verdict(gain):
     if gain.low > 1:
-        verdict = "which is a gain on these instances"
-    said.append(f"The speed-up of {name} in work is {gain:.2f}, {verdict}.")
-bound = runs.by_method("relaxation")
-raised = (bound["CLASHES"] > bound["SP-OC"] + 0.01).sum()
-Markdown(rf"""
-{" ".join(said)}
-Our cut raises the relaxation's cost on {raised} of these {len(bound)} instances. What helps on five buses need not help on 118.
+        return f"{gain:.2f}, which is a gain"
+    if gain.high < 1:
+        return f"{gain:.2f}, which is a loss"
+    return f"{gain:.2f}, which shows neither a gain nor a loss"
+
+
+Markdown(f"""
+In work, the cut's speed-up is {verdict(study.speed_up(runs, "ONE-WAY", work=True))}. In seconds it is
+{verdict(study.speed_up(runs, "ONE-WAY"))}.
+
+The two differ because the cut must first be found. That takes a greedy search and {4 * len(instance.switchable)} LPs, which the seconds include and the work leaves
+out. The baseline solves one of these instances in {runs.by_method("time")["SP-OC"].mean():.1f} s on average, so there is little time to win back.
 """)
 
 # %% [markdown]
-# So this study shows that both methods run, and that their optima agree with the baseline's. Its instances are too few and too easy to say
-# much more. For a real test, use the profile `"branching"`, whose instances need a longer search, or `"paper"`. Add `"BT-RC-H(4)"` to the
-# methods, ask for 30 instances or more, and name a folder that you keep. If you stop the study, the same call resumes it.
-# To judge a cut, `study.table(runs, branching=True)` shows the gap of the relaxation, and the number of nodes.
+# Whether the cut pays on harder instances is a question for a larger study. Use the profile `"branching"`, whose instances need a longer search, or
+# `"paper"`. Add `"BT-RC-H(4)"` to the methods, ask for 30 instances or more, and name a folder that you keep. If you stop the study, the same call resumes it.
 #
 # ## The table in LaTeX
 #
@@ -410,7 +448,7 @@ print(Path(folder, "report", "table3.tex").read_text())
 #
 # Say that you improve your method, and resume the study. The old runs and the new ones would end up in one row, which
 # would describe neither version. So the folder keeps a **fingerprint** of each method: a short text, computed from its code and from
-# the values that the code uses. Here we change a part, and keep the name.
+# the values that the code uses. Here Python's `replace` copies our method with one more part, and keeps the name.
 
 # %%
 changed = replace(with_cuts, bounds=doubled)
@@ -426,7 +464,7 @@ except otslib.InputError as error:
 # ## What to remember
 #
 # - A method is a name and a few functions. Begin with none, or with one of ours, and change one part.
-# - A cut must keep an optimal topology. It may be valid only under the cap.
+# - A cut must keep an optimal topology. It may be valid only under the cap. A smaller root gap need not mean fewer seconds.
 # - A search returns lines and a lower bound. `otslib` prices the lines, and trusts the bound.
 # - Check your method on a small network, and look for conflicts in a study.
 # - Claim a gain only from an interval, against a baseline that ran on the same machine.
@@ -437,8 +475,8 @@ except otslib.InputError as error:
 # ```{exercise} A careless maximum
 # :label: ex-careless-maximum
 #
-# `lp.reach(line, direction)` solves {term}`BM`, and `lp.tighten(line)` lowers the line's two big-Ms to what BM finds. A colleague first holds all
-# the other lines closed, "since most lines stay closed anyway". Write that method, with the greedy cap. What cost does it call optimal on the
+# Of a `BoundingLP`, `tighten(line)` lowers the line's two big-Ms to what {term}`BM` finds, and `hold(line, closed=True)` fixes a switch. A colleague first holds all
+# the other lines closed, "since most lines stay closed anyway". Put those bounds into the paper's best method, which `otslib.get_method("BT-RC-H(4)")` gives you. What cost does it call optimal on the
 # five-bus network? Test its bounds with {func}`~otslib.check_bounds`, which goes through every topology.
 # ```
 
@@ -463,6 +501,7 @@ def careless_bounds(instance, cost_cap):
 
 
 # %%
+paper = otslib.get_method("BT-RC-H(4)")
 method = replace(paper, name="CARELESS", bounds=careless_bounds)
 careless = otslib.solve(small, method)
 check = otslib.check_bounds(small, careless.bounds, careless.cost_cap)
