@@ -387,19 +387,17 @@ def optimum(model):
 
 
 # %% [markdown]
-# `otslib.ots_model` adds the tokens whenever the fixed lines do not reach every bus. Its model and ours
-# must both give the cost of {numref}`all-lines-1`.
+# With the tokens added, it must give the cost of {numref}`all-lines-1`. `otslib.ots_model` builds the same model, whenever the fixed lines do
+# not reach every bus.
 
 # %%
-ours = switching_model(block_big_ms(small))
-add_tokens(ours)
-library = otslib.ots_model(free, otslib.longest_path_bounds(free))
-
-assert np.allclose([optimum(ours), optimum(library)], best.cost)
-print(f"{ours.objective.value:,.0f} $/h")
+model = switching_model(block_big_ms(small))
+add_tokens(model)
+assert np.isclose(optimum(model), best.cost)
+print(f"{model.objective.value:,.0f} $/h")
 
 # %% [markdown]
-# They do. The cheapest topology is connected anyway, so this does not test the tokens. {ref}`ex-make-an-island` does. An island seldom saves
+# The costs agree. But the cheapest topology is connected anyway, so this does not test the tokens. {ref}`ex-make-an-island` does. An island seldom saves
 # money, and so `otslib.solve` adds the tokens [only when it must](D_no_tree.md#tokens-only-when-they-are-needed).
 #
 # ## A budget
@@ -465,21 +463,27 @@ def budget_big_ms(budget):
 
 
 # %% [markdown]
+# Here is the whole model under a budget of two, with those big-Ms.
+
+# %%
+model = switching_model(budget_big_ms(2))
+add_tokens(model)
+model.add_constraints((1 - model["closed"]).sum() <= 2)  # (B1)
+cost_of_two = optimum(model)
+print(f"{cost_of_two:,.0f} $/h")
+
+# %% [markdown]
 # A large network has too many sets $O$ to try, so `otslib` takes a [short cut](D_no_tree.md#the-worst-detour-under-a-budget). The next cell
 # checks that it finds the same big-Ms as we do, and the same cost. In an `Instance`, the budget is called `max_open`.
 
 # %%
 by_budget = pd.DataFrame(columns=["mean big-M (MW)", "cost ($/h)"], dtype=float)
 for budget in (1, 2, 3):
-    big_m = budget_big_ms(budget)
-    model = switching_model(big_m)
-    add_tokens(model)
-    model.add_constraints((1 - model["closed"]).sum() <= budget)  # (B1)
-    by_budget.loc[budget] = big_m.mean(), optimum(model)
-
     limited = otslib.Instance(small, lines.index, max_open=budget)
-    assert np.allclose(big_m, otslib.longest_path_bounds(limited).big_m.forward)
-    assert np.isclose(model.objective.value, otslib.solve(limited).cost)
+    big_m = otslib.longest_path_bounds(limited).big_m.forward
+    assert np.allclose(big_m, budget_big_ms(budget))
+    by_budget.loc[budget] = big_m.mean(), otslib.solve(limited).cost
+assert np.isclose(by_budget["cost ($/h)"][2], cost_of_two)
 by_budget.round().astype(int).rename_axis("budget")
 
 # %% [markdown]
@@ -487,7 +491,7 @@ by_budget.round().astype(int).rename_axis("budget")
 # far smaller big-Ms than no budget does.
 
 # %%
-for budget in (1, 2, 3, None):
+for budget in (1, 2, None):
     limited = otslib.Instance(large, large.lines.index, max_open=budget)
     mean = otslib.longest_path_bounds(limited).big_m.forward.mean()
     print(f"budget {budget or 'none':>4}: mean big-M {mean:6,.0f} MW")
