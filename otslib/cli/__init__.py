@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from otslib.cli.parser import build_parser  # a second, in which Ctrl-C must work too
 
         arguments = build_parser().parse_args(argv)
-        if arguments.command == "study":
+        if arguments.run.__name__ == "study":
             resume = " Finished runs are stored; the same command resumes."
         return 0 if arguments.run(arguments) else NO_RESULT
     except InputError as error:

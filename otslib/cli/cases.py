@@ -19,11 +19,9 @@ from otslib.files.loading import identified, read_contents
 from otslib.files.table_format import read_demand
 from otslib.files.writing import check_free, is_workbook
 from otslib.grid.costs import has_quadratic_costs
-from otslib.grid.instance import strong_tree
 from otslib.grid.network import called, meant_by
 from otslib.methods.exporting import MODEL_SUFFIXES
 from otslib.methods.names import PROPOSED
-from otslib.methods.solving import MORE_TIME, time_limit_for
 
 A_YEAR = 365 * 24 * 3600.0  # stands in for no limit, since Ctrl-C stops only clocks that have one
 PICTURE_TYPES = (".png", ".pdf", ".svg")
@@ -33,7 +31,7 @@ TANGENTS = "Tangents stand in for the quadratic costs, so the model's optimum ma
 
 
 def solve(arguments: Namespace) -> bool:
-    clock = Clock(time_limit_for(arguments.method, arguments.time_limit))
+    clock = Clock()
     _check_destinations(arguments)
     if arguments.open is not None:
         return _price(arguments)
@@ -43,7 +41,7 @@ def solve(arguments: Namespace) -> bool:
             instance,
             arguments.method,
             solver=arguments.solver,
-            time_limit=_time_left(clock),
+            time_limit=arguments.time_limit and _time_left(arguments.time_limit, clock),
             gap=arguments.gap,
             alternatives=arguments.alternatives,
             progress=sys.stderr.isatty(),
@@ -51,8 +49,6 @@ def solve(arguments: Namespace) -> bool:
     notes += result.notes
     if result.status == "time_limit" and clock.is_stopped:
         notes += (STOPPED,)
-    elif result.status == "time_limit" and (arguments.method, arguments.time_limit) == (None, None):
-        notes += (MORE_TIME,)
     _present(replace(result, notes=notes), arguments)
     if clock.is_stopped:
         raise KeyboardInterrupt
@@ -65,7 +61,7 @@ def _price(arguments: Namespace) -> bool:
         if getattr(arguments, option) is not None:
             raise InputError(f"--open prices one plan, so it takes no --{option.replace('_', '-')}")
     instance, notes = _instance(arguments)
-    result = otslib.dcopf(instance, _line_numbers("--open", arguments.open, instance.network))
+    result = otslib.dcopf(instance, _line_numbers(arguments.open, instance.network, "--open takes"))
     rule = f", secure at {instance.secure:g} times the ratings" if instance.secure else ""
     heading = f"{instance.network}, the given plan with no search{rule}"
     _present(replace(result, notes=notes + result.notes), arguments, heading)
@@ -89,13 +85,14 @@ def _ctrl_c_stops_the_clocks() -> Iterator[None]:
 
 
 def bounds(arguments: Namespace) -> bool:
-    clock = Clock(time_limit_for(arguments.method, arguments.time_limit))
+    clock = Clock()
     _check_destinations(arguments)
     instance, notes = _instance(arguments)
-    result = otslib.find_bounds(
-        instance, arguments.method, time_limit=_time_left(clock), progress=sys.stderr.isatty()
-    )
+    limit, progress = _time_left(arguments.time_limit, clock), sys.stderr.isatty()
+    result = otslib.find_bounds(instance, arguments.method, time_limit=limit, progress=progress)
     _present(replace(result, notes=notes + result.notes), arguments)
+    if result.bounds and not (arguments.json or arguments.out):
+        print(f"\nIn MW (--out writes every line):\n{result.bounds}")
     return result.bounds is not None
 
 
@@ -127,12 +124,12 @@ def _instance(arguments: Namespace) -> tuple[Instance, tuple[str, ...]]:
                 f"The demand file leaves out {kept} of the loads, which stay as they were."
             )
         network = network.with_demand(demand)
-    if arguments.switchable is not None:
-        switchable = _line_numbers("--switchable", arguments.switchable, network)
-    if arguments.max_open is not None:
-        max_open = arguments.max_open
-    if arguments.secure is not None:
-        secure = arguments.secure
+    if (word := (arguments.switchable or "").strip().lower()) in ("all", "tree"):
+        switchable = list(Instance(network, word).switchable)
+    elif arguments.switchable is not None:
+        switchable = _line_numbers(arguments.switchable, network, "--switchable takes all, tree,")
+    max_open = max_open if arguments.max_open is None else arguments.max_open
+    secure = secure if arguments.secure is None else arguments.secure
     instance = Instance(network, switchable, max_open=max_open, secure=secure)
     is_named = len(switchable or ()) < len(network.lines)  # and not simply all
     if is_named and (bridges := sorted(set(switchable or ()).difference(instance.switchable))):
@@ -142,17 +139,15 @@ def _instance(arguments: Namespace) -> tuple[Instance, tuple[str, ...]]:
     return instance, tuple(notes)
 
 
-def _time_left(clock: Clock) -> float:
+def _time_left(limit: float, clock: Clock) -> float:
     """A limit that is used up stays positive. One that never was is passed on, to be refused."""
-    return min(clock.remaining, A_YEAR) or min(clock.limit, 1e-9)
+    return min(max(limit - clock.elapsed, 1e-9), A_YEAR) if limit > 0 else limit
 
 
-def _line_numbers(option: str, text: str, network: Network) -> list[int]:
+def _line_numbers(text: str, network: Network, usage: str) -> list[int]:
     """Numbers are separated by commas or spaces, and names by commas."""
-    if (whole := text.strip().lower()) == "none":
+    if text.strip().lower() == "none":
         return []
-    if option == "--switchable" and whole in ("all", "tree"):
-        return list(network.lines.index.difference(strong_tree(network) if whole == "tree" else []))
     names, words = set(network.lines.name) - {""}, [text]
     if text not in names:
         words = []
@@ -161,16 +156,13 @@ def _line_numbers(option: str, text: str, network: Network) -> list[int]:
             words += part.split() if is_list else [part]
     lines = [meant_by(network.lines, word) for word in words]
     if not lines or None in lines:
-        words = ["none", "all", "tree"] if option == "--switchable" else ["none"]
-        raise InputError(
-            f"{option} takes {', '.join(words)}, line numbers like 3,7,12, or names, not {text!r}"
-        )
+        raise InputError(f"{usage} none, line numbers like 3,7,12, or names, not {text!r}")
     return network.require_lines(line for line in lines if line is not None)
 
 
 def _wants_topology(arguments: Namespace) -> bool:
     """Whether --out names a case file, and not a place for tables."""
-    if not arguments.out or arguments.command != "solve":
+    if not arguments.out or arguments.run is not solve:
         return False
     own = CASE_SUFFIXES.get(identified(arguments.network)[0])
     return arguments.out.suffix.lower() in (".m", ".mat", own)
@@ -182,9 +174,9 @@ def _check_destinations(arguments: Namespace) -> None:
         rehearse(arguments.network, arguments.out)
     elif arguments.out:
         _check_for_tables(arguments.out)
-    if arguments.draw and arguments.draw.suffix.lower() not in PICTURE_TYPES:
-        raise InputError(f"--draw needs a file name that ends in {' or '.join(PICTURE_TYPES)}")
     if arguments.draw:
+        if arguments.draw.suffix.lower() not in PICTURE_TYPES:
+            raise InputError(f"--draw needs a file name that ends in {' or '.join(PICTURE_TYPES)}")
         check_free(arguments.draw, is_folder=False)
 
 
@@ -203,8 +195,6 @@ def _present(result: Result, arguments: Namespace, heading: str = "") -> None:
         print(json.dumps(result.to_dict(), allow_nan=False), flush=True)
     else:
         print(heading or result.instance, result, sep="\n", flush=True)
-        if arguments.command == "bounds" and result.bounds and not arguments.out:
-            print(f"\nIn MW (--out writes every line):\n{result.bounds}")
     if _wants_topology(arguments):
         if result.opened is not None:
             result.write_switched(arguments.network, arguments.out)

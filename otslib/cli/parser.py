@@ -9,6 +9,7 @@ from otslib.files.refusals import FILES
 from otslib.methods.names import DEFAULT_GAP, PROPOSED
 from otslib.methods.solving import DEFAULT_TIME_LIMIT, PAPERS_TIME_LIMIT
 from otslib.solvers import PACKAGES
+from otslib.study.profiles import PROFILES
 
 NETWORK_HELP = f"ieee118, five_bus, {FILES}"
 
@@ -21,13 +22,16 @@ def build_parser() -> ArgumentParser:
         "2 for bad input. Try: otslib solve five_bus",
     )
     parser.add_argument("--version", action="version", version=f"otslib {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, summary, add_options, run in (
-        ("solve", "find the cheapest topology of a network", _solve_options, cases.solve),
-        ("bounds", "find the big-Ms and capacities, and stop", _bounds_options, cases.bounds),
-        ("export", "write a network as tables, or a MILP", _export_options, cases.export),
-        *studies.COMMANDS,
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for run, summary, add_options in (
+        (cases.solve, "find the cheapest topology of a network", _solve_options),
+        (cases.bounds, "find the big-Ms and capacities, and stop", _method_options),
+        (cases.export, "write a network as tables, or a MILP", _export_options),
+        (studies.study, "run many instances with many methods", _study_options),
+        (studies.report, "make a study's tables and curve", _report_options),
+        (studies.verify, "check a study's stored runs against its network", _folder_option),
     ):
+        name = run.__name__
         # No abbreviations: a new option would break scripts that rely on them.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.set_defaults(run=run)
@@ -77,7 +81,7 @@ def _solve_options(parser: ArgumentParser) -> None:
     )
 
 
-def _method_options(parser: ArgumentParser, method: str | None) -> None:
+def _method_options(parser: ArgumentParser, method: str | None = PROPOSED) -> None:
     _case_options(parser)
     add = parser.add_argument
     add(
@@ -91,6 +95,7 @@ def _method_options(parser: ArgumentParser, method: str | None) -> None:
     add(
         "--time-limit",
         type=float,
+        default=PAPERS_TIME_LIMIT if method else None,
         metavar="S",
         help=f"seconds for all of the work (default: {PAPERS_TIME_LIMIT:g}, but "
         f"{DEFAULT_TIME_LIMIT:g} in a solve that names no method)",
@@ -106,10 +111,6 @@ def _method_options(parser: ArgumentParser, method: str | None) -> None:
     add("--draw", type=Path, metavar="FILE", help="draw the network to a new .png, .pdf or .svg")
 
 
-def _bounds_options(parser: ArgumentParser) -> None:
-    _method_options(parser, PROPOSED)
-
-
 def _export_options(parser: ArgumentParser) -> None:
     _case_options(parser)
     parser.add_argument(
@@ -123,3 +124,55 @@ def _export_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--method", metavar="NAME", help=f"whose MILP to write, as in solve (default: {PROPOSED})"
     )
+
+
+def _study_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "profile",
+        choices=PROFILES,
+        help="quick: a reduced study, in minutes; branching: a harder one, for testing cuts; "
+        "book: the runs that the book shows; "
+        "paper: 100 instances with a one-hour limit. The options below override it",
+    )
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to start or resume")
+    add("--instances", type=int, metavar="N", help="the number of instances")
+    add("--seed", type=int, metavar="N", help="the seed of the instances")
+    add("--methods", metavar="A,B", help="method names, separated by commas")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="seconds for each run; more than before redoes the unsolved",
+    )
+    add(
+        "--budget",
+        type=float,
+        metavar="S",
+        help="start no run that might end after S seconds from now",
+    )
+    add("--solver", type=str.lower, choices=PACKAGES, help="the MILP solver")
+    add("--network", default="ieee118", help=f"{NETWORK_HELP} (default: ieee118)")
+    add("--part", choices=PROFILES["book"], help="run only this part of the book profile")
+    add(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="processes on this machine (default: one per physical core)",
+    )
+    add("--scheduler", metavar="ADDRESS", help="use this Dask scheduler instead")
+
+
+def _report_options(parser: ArgumentParser) -> None:
+    _folder_option(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="(default: DIR/report)")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help="show the runs as under this limit (default: the longest that they reached)",
+    )
+
+
+def _folder_option(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a study, finished or not")

@@ -1,37 +1,24 @@
 """The commands on a study. Each returns whether it has a result."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 from otslib.errors import InputError, counted
-from otslib.files.refusals import FILES
-from otslib.solvers import PACKAGES
 from otslib.study import Study, conflicts, load_study, run_study, write_report
 from otslib.study.folder import ABOUT, part_folder
 from otslib.study.profiles import MAIN, PROFILES
 from otslib.study.runs_file import FAILED
 from otslib.study.verifying import cheapest_runs, repeated, with_topologies, wrong_costs
 
-OPTIONS = (
-    *("instances", "seed", "time_limit", "solver", "network", "part"),
-    *("workers", "scheduler", "budget"),
-)
-
 
 def study(arguments: Namespace) -> bool:
-    parts = run_study(
-        arguments.profile,
-        arguments.out,
-        methods=None if arguments.methods is None else arguments.methods.split(","),
-        progress=True,
-        **{name: getattr(arguments, name) for name in OPTIONS},
-    )
+    options = {key: value for key, value in vars(arguments).items() if key != "run"}
+    options["methods"] = None if arguments.methods is None else arguments.methods.split(",")
+    parts = run_study(**options, progress=True)
     for part in parts:
         print(f"{part}, in {part.folder}")
-        if len(failed := part.runs[part.runs.status == FAILED]):
-            print(
-                f"{len(failed)} failed; the same command tries them again. {failed.notes.iloc[0]}"
-            )
+        if causes := part.runs.notes[part.runs.status == FAILED].tolist():
+            print(f"{len(causes)} failed; the same command tries them again. {causes[0]}")
     print(f"For the tables and the curve: otslib report {arguments.out}")
     return any((part.runs.status != FAILED).any() for part in parts)
 
@@ -80,63 +67,3 @@ def _parts(folder: Path) -> dict[str, Study]:
     if started := {name: part for name, part in parts.items() if len(part.runs)}:
         return started
     raise InputError(f"{load_study(folder).folder} has no finished run yet")
-
-
-def _study_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "profile",
-        choices=PROFILES,
-        help="quick: a reduced study, in minutes; branching: a harder one, for testing cuts; "
-        "book: the runs that the book shows; "
-        "paper: 100 instances with a one-hour limit. The options below override it",
-    )
-    add("--out", type=Path, required=True, metavar="DIR", help="the folder to start or resume")
-    add("--instances", type=int, metavar="N", help="the number of instances")
-    add("--seed", type=int, metavar="N", help="the seed of the instances")
-    add("--methods", metavar="A,B", help="method names, separated by commas")
-    add(
-        "--time-limit",
-        type=float,
-        metavar="S",
-        help="seconds for each run; more than before redoes the unsolved",
-    )
-    add(
-        "--budget",
-        type=float,
-        metavar="S",
-        help="start no run that might end after S seconds from now",
-    )
-    add("--solver", type=str.lower, choices=PACKAGES, help="the MILP solver")
-    add("--network", default="ieee118", help=f"ieee118, five_bus, {FILES} (default: ieee118)")
-    add("--part", choices=PROFILES["book"], help="run only this part of the book profile")
-    add(
-        "--workers",
-        type=int,
-        metavar="N",
-        help="processes on this machine (default: one per physical core)",
-    )
-    add("--scheduler", metavar="ADDRESS", help="use this Dask scheduler instead")
-
-
-def _report_options(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="a study, finished or not")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="(default: DIR/report)")
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        metavar="S",
-        help="show the runs as under this limit (default: the longest that they reached)",
-    )
-
-
-def _verify_options(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="a study, finished or not")
-
-
-# Each command's name, summary, options and function.
-COMMANDS = (
-    ("study", "run many instances with many methods", _study_options, study),
-    ("report", "make a study's tables and curve", _report_options, report),
-    ("verify", "check a study's stored runs against its network", _verify_options, verify),
-)

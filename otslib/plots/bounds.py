@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from otslib.grid.bounds import Bounds
-from otslib.paper.algorithm import relative_ranges
+from otslib import Bounds, relative_ranges
 from otslib.plots.style import COLOURS, INK, literal, series_style, styled_axes
 
 LABELS = {"delta_m": "Big-M range ΔM (%)", "delta_l": "Capacity range ΔL (%)"}

@@ -42,9 +42,8 @@ def performance_curve(
         The axes.
     """
     ax, (title, steps) = styled_axes(ax), study.curve(methods)
-    ax.set_title(
-        literal(fill(title.replace(" s,", "\N{NO-BREAK SPACE}s,"), 80)), size=9, loc="left"
-    )
+    title = fill(title.replace(" s,", "\N{NO-BREAK SPACE}s,"), 80)
+    ax.set_title(literal(title), size=9, loc="left")
     ax.set(xlabel="Time (s)", ylabel="Instances solved")
     if steps.empty:
         return ax
@@ -60,16 +59,12 @@ def performance_curve(
         style.update(label=literal(line.label.iloc[0]), linewidth=2)
         ax.step(line.time.clip(lower=start), line.solved, where="post", **style)
     for name, marks in points.groupby("method", sort=False):
-        label = f"The paper's {name}, Gurobi"
-        colour = series_style(order.index(name))["color"]
-        ax.plot(
-            marks.time, marks.solved, "D", color=colour, mec="black", label=label, clip_on=False
-        )
+        colour, label = series_style(order.index(name))["color"], f"The paper's {name}, Gurobi"
+        ax.plot(marks.time, marks.solved, "D", c=colour, mec="black", label=label, clip_on=False)
     count = max([steps.instances.max(), 1, *points.solved])
-    ax.set(
-        xscale="linear" if linear else "log", xlim=(start, end), ylim=(-0.01 * count, 1.03 * count)
-    )
+    ax.set(xlim=(start, end), ylim=(-0.01 * count, 1.03 * count))
     if not linear:
+        ax.set_xscale("log")
         powers = [start * 10**k for k in range(floor(log10(end / start / 1.5)) + 1)]
         ax.set_xticks([*powers, end], [f"{time:g}" for time in [*powers, end]])
         ax.xaxis.set_minor_formatter("")

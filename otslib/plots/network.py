@@ -10,9 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
-from otslib.grid.instance import Instance
-from otslib.grid.network import Network
-from otslib.methods.result import Result
+from otslib import Instance, Network, Result
 from otslib.plots.layout import bus_positions
 from otslib.plots.marks import label_opened, price_colours, price_in_words
 from otslib.plots.style import BLUE, GREEN, GREY, INK, RED, literal, styled_axes
@@ -60,12 +58,12 @@ def draw_network(
     problem = case.instance if isinstance(case, Result) else case
     network = problem.network if isinstance(problem, Instance) else problem
     ax, positions = styled_axes(ax, network_size(network)), bus_positions(network)
-    paths, kinds = _line_paths(network, positions), _line_kinds(network, problem, result)
+    paths, kinds = _line_paths(network, positions), _line_kinds(problem, result)
     if highlight:
         marked = [paths[line] for line in network.require_lines(highlight)]
         ax.add_collection(LineCollection(marked, label=literal(highlight_label), **HIGHLIGHT))
     for kind, style in LINE_STYLES.items():
-        if chosen := [paths[line] for line in paths if kinds[line] == kind]:
+        if chosen := [paths[line] for line in paths if kinds.get(line, "closed") == kind]:
             thin = {"linewidth": style["linewidth"] / 2} if len(positions) > MOST_NUMBERED else {}
             ax.add_collection(LineCollection(chosen, label=f"{kind} line", **style | thin))
     if len(links := network.links):
@@ -95,29 +93,24 @@ def _outcome(result: Result) -> str:
     return text
 
 
-def _line_kinds(
-    network: Network, problem: Network | Instance, result: Result | None
-) -> dict[int, str]:
-    kinds = dict.fromkeys(network.lines.index, "closed")
+def _line_kinds(problem: Network | Instance, result: Result | None) -> dict[int, str]:
+    """The style of each line that is not simply closed."""
     if result:
         opened = dict.fromkeys(result.opened or (), "opened")
-        return kinds | dict.fromkeys(result.congested, "congested") | opened
-    if isinstance(problem, Instance):
-        return dict.fromkeys(kinds, "fixed") | dict.fromkeys(problem.switchable, "switchable")
-    return kinds
+        return dict.fromkeys(result.congested, "congested") | opened
+    if isinstance(problem, Network):
+        return {}
+    return dict.fromkeys(problem.fixed, "fixed") | dict.fromkeys(problem.switchable, "switchable")
 
 
 def _line_paths(network: Network, positions: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
     """Start, middle and end of each line. Parallel lines bend apart."""
     paths, seen, lines = {}, Counter[frozenset[int]](), network.lines
+    spacing = 0.3 if len(positions) <= MOST_DETAILED else 0.16
     for line, start, end in zip(lines.index, lines.from_bus, lines.to_bus, strict=True):
         first, last, pair = positions[start], positions[end], frozenset((start, end))
         sideways = (last - first)[::-1] * (1, -1) * (1 if start < end else -1)
-        bend = (
-            (0.3 if len(positions) <= MOST_DETAILED else 0.16)
-            * ((seen[pair] + 1) // 2)
-            * (-1) ** seen[pair]
-        )
+        bend = spacing * ((seen[pair] + 1) // 2) * (-1) ** seen[pair]
         paths[line] = np.array([first, (first + last) / 2 + bend * sideways, last])
         seen[pair] += 1
     return paths
