@@ -31,9 +31,8 @@ def conflicts(study: Study) -> list[str]:
                 found.append(f"{start} claims infeasibility, {evidence}.")
             if run.lower_bound > best + slack(best):
                 found.append(f"{start} claims a lower bound of {run.lower_bound:.4f}, {evidence}.")
-            if run.status == "optimal" and run.cost - best > study.settings.gap * abs(
-                run.cost
-            ) + slack(best):
+            allowed = study.settings.gap * abs(run.cost) + slack(best)
+            if run.status == "optimal" and run.cost - best > allowed:
                 found.append(f"{start} claims that {run.cost:.4f} is optimal, {evidence}.")
     return found
 

@@ -5,18 +5,16 @@ import random
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from otslib.errors import InputError
-from otslib.files.loading import load_network
-from otslib.files.table_format import Contents, write_tables
+from otslib import InputError, Instance, Network, load_network, random_instance, write_tables
+from otslib.files.table_format import Contents
 from otslib.files.text import read_json
 from otslib.files.writing import write_whole
-from otslib.grid.instance import Instance, random_instance
-from otslib.grid.network import Network
 from otslib.grid.schema import KEYS
 from otslib.study.profiles import Settings
 
@@ -74,23 +72,21 @@ def append_instances(folder: Path, network: Network, instances: Iterable[Instanc
 
 def first_changed(folder: Path, instances: Sequence[Instance]) -> int | None:
     """The number of the first of these that differs from the stored one."""
-    networks: dict[str, Network] = {}
+    network_in = cache(load_network)
     for number, (stored, given) in enumerate(zip(read_records(folder), instances, strict=False)):
-        if (name := _network_folder(stored)) not in networks:
-            networks[name] = load_network(folder / name)
         is_same = _record(given) == {key: stored[key] for key in stored if key != "network"}
-        if not (is_same and is_kept(networks[name], given.network, given.secure)):
+        if not (is_same and _is_kept(network_in(folder / _network_folder(stored)), given)):
             return number
     return None
 
 
-def is_kept(kept: Network, network: Network, secure: float | None) -> bool:
+def _is_kept(kept: Network, instance: Instance) -> bool:
     """Tables before format 4 lack some facts. Of those, only circuits under security matter."""
-    lines = network.lines if secure else network.lines.assign(circuits=1)
+    network = instance.network
+    lines = network.lines if instance.secure else network.lines.assign(circuits=1)
     buses = network.buses.assign(inner=False)
-    return same_grid(kept, network) or same_grid(
-        kept, replace(network, buses=buses, lines=lines, joined_buses=pd.DataFrame())
-    )
+    older = replace(network, buses=buses, lines=lines, joined_buses=pd.DataFrame())
+    return same_grid(kept, network) or same_grid(kept, older)
 
 
 def same_grid(one: Network, other: Network) -> bool:

@@ -31,4 +31,4 @@ def upgraded_about(about: dict[str, Any], ran: Collection[str]) -> dict[str, Any
     if NATIVE_THEN in ran:
         plan[NATIVE_THEN] = plan["NATIVE"] if "NATIVE" in ran else plan.pop("NATIVE")
     retired = dict.fromkeys((name for name in plan if name not in about["plan"]), RETIRED)
-    return about | {"plan": plan, "fingerprints": retired, "ignores_rules": True}
+    return about | {"plan": plan, "fingerprints": retired}

@@ -2,6 +2,7 @@
 
 from math import inf, nan
 
+import numpy as np
 import pandas as pd
 
 from otslib.study.profiles import Batch
@@ -52,18 +53,15 @@ def under_limit(runs: pd.DataFrame, time_limit: float) -> pd.DataFrame:
 
 
 def waiting_runs(batch: Batch, runs: pd.DataFrame) -> list[tuple[int, str]]:
-    """The runs that are neither solved nor have had this much time, instance by instance."""
+    """The runs that are neither solved nor have had this much time, instance by instance.
+
+    The methods take turns to go first, so that a drift in the machine's pace favours none.
+    """
     depth = depths(runs).to_dict()
     return [
         (number, method)
         for number in range(max(batch.plan.values()))
-        for method in _rotated(list(batch.plan), number)
+        for method in np.roll(list(batch.plan), -number).tolist()
         if number < batch.plan[method]
         and depth.get((method, number), 0) < batch.settings.time_limit
     ]
-
-
-def _rotated(methods: list[str], number: int) -> list[str]:
-    """The methods take turns to go first, so that a drift in the machine's pace favours none."""
-    first = number % len(methods)
-    return methods[first:] + methods[:first]

@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from otslib import Method
+from otslib import Instance, Method
 from otslib.errors import InputError, listing
-from otslib.grid.instance import Instance
 from otslib.methods.names import BASELINE, DEFAULT_GAP, FAST, NATIVE, PROPOSED, as_method, built_in
 
 SEED = 2306  # the start of the paper's arXiv number, chosen before any run
@@ -17,6 +16,7 @@ TABLE_METHODS = {
     2: (BASELINE, *(f"{v}-H({k})" for v in ("SP-RC", "BT-RC") for k in (1, 2, 3, 4))),
     3: (NATIVE, BASELINE, PROPOSED),
 }
+CUT_METHODS = (BASELINE, "BT-RC-H(1)", PROPOSED)  # to test a cut against
 CURVE_METHODS = (PROPOSED, BASELINE, NATIVE, FAST)
 PAPER_METHODS = tuple(dict.fromkeys(TABLE_METHODS[1] + TABLE_METHODS[2] + TABLE_METHODS[3]))
 TIGHTENING_METHODS = tuple(method for method in PAPER_METHODS if method != NATIVE)
@@ -47,12 +47,7 @@ class Batch:
 MAIN = "main"  # this part goes into the study's folder itself, and others into subfolders
 PROFILES = {
     "quick": {MAIN: Batch(Settings(20, switchable_count=25), dict.fromkeys(PAPER_METHODS, 10))},
-    "branching": {
-        MAIN: Batch(
-            Settings(120, switchable_count=45),
-            dict.fromkeys((BASELINE, "BT-RC-H(1)", PROPOSED), 40),
-        )
-    },
+    "branching": {MAIN: Batch(Settings(120, switchable_count=45), dict.fromkeys(CUT_METHODS, 40))},
     "book": {
         "bounds": Batch(Settings(120, bounds_only=True), dict.fromkeys(TIGHTENING_METHODS, 100)),
         MAIN: Batch(Settings(120), dict.fromkeys((*PAPER_METHODS, FAST), 100)),
@@ -103,18 +98,14 @@ def choose_batches(
     batches: dict[str, Batch] = {}
     for name, batch in PROFILES[profile].items():
         settings = replace(batch.settings, **changes)  # type: ignore[arg-type]
-        plan = _plan(batch, count, methods)
+        plan = {
+            method.name: count or max(batch.plan.values())
+            for method in (by_name(batch.plan) if methods is None else methods).values()
+            if not (settings.bounds_only and method.indicators)
+        }
         repeats = any(settings == earlier.settings for earlier in batches.values())
         if plan and only in (None, name) and not repeats:
             batches[name] = Batch(settings, plan, given)
     if not batches:
         raise InputError("these options leave no method to run")
     return batches
-
-
-def _plan(batch: Batch, count: int | None, methods: Mapping[str, Method] | None) -> dict[str, int]:
-    return {
-        name: count or max(batch.plan.values())
-        for name, method in (by_name(batch.plan) if methods is None else methods).items()
-        if not (batch.settings.bounds_only and method.indicators)
-    }

@@ -12,17 +12,9 @@ from otslib.study.instances import first_changed
 from otslib.study.outcomes import disturbed
 from otslib.study.runs_file import FAILED, UNSOLVED
 from otslib.study.statistics import speed_up
-from otslib.study.tables import (
-    PAPER_SETTING,
-    Table,
-    paper_claims,
-    paper_table,
-    table,
-    table_methods,
-)
+from otslib.study.tables import PAPER_SETTING, Table, paper_claims, paper_table, rows_of, table
 from otslib.study.value import Study
 
-FILE_NAMES = {1: "table1", 2: "table2", 3: "table3", None: "all_methods"}
 LEGEND = (
     "T bnd includes the greedy search. An unsolved run (#U) counts at the time limit. SGM is the "
     "geometric mean of the whole time, shifted by 1 s. Speed-up is SP-OC's SGM over the row's. "
@@ -47,13 +39,10 @@ def write_report(study: Study, out: str | Path | None = None) -> str:
     is_papers, sections = _is_the_papers_experiment(study), []
     for number in _tables_to_show(study):
         theirs = paper_table(number) if number and is_papers else None
-        sections.append(
-            _write_table(study, table(study, number), theirs, folder / FILE_NAMES[number])
-        )
+        stem = folder / (f"table{number}" if number else "all_methods")
+        sections.append(_write_table(study, table(study, number), stem, theirs))
     if study.runs.relaxation.notna().any():
-        sections.append(
-            _write_table(study, table(study, branching=True), None, folder / "branching")
-        )
+        sections.append(_write_table(study, table(study, branching=True), folder / "branching"))
     if not study.settings.bounds_only:
         _write_curve(study, folder)
         sections += [LEGEND, *_headline(study, PROPOSED, BASELINE, is_papers)]
@@ -70,7 +59,7 @@ def _is_the_papers_experiment(study: Study) -> bool:
     return first_changed(study.folder, [first]) is None
 
 
-def _write_table(study: Study, made: Table, theirs: Table | None, stem: Path) -> str:
+def _write_table(study: Study, made: Table, stem: Path, theirs: Table | None = None) -> str:
     """The LaTeX file is for a paper of one's own, and so holds only the study's figures."""
     write_whole(stem.with_suffix(".tex"), typesetting.latex(made.caption, made.frame, stem.name))
     if theirs:
@@ -88,8 +77,8 @@ def _write_table(study: Study, made: Table, theirs: Table | None, stem: Path) ->
 def _tables_to_show(study: Study) -> list[int | None]:
     """The paper's tables that have two methods to compare, and one of all if they leave any out."""
     possible = [1, 2] if study.settings.bounds_only else [1, 2, 3]
-    numbers = [number for number in possible if len(table_methods(study, number)) > 1]
-    shown = {method for number in numbers for method in table_methods(study, number)}
+    numbers = [number for number in possible if len(rows_of(study, number)) > 1]
+    shown = {method for number in numbers for method in rows_of(study, number)}
     return [*numbers] if set(study.by_method("status")) <= shown else [*numbers, None]
 
 

@@ -2,34 +2,26 @@
 
 import json
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
+from otslib.dispatch.dispatcher import TIDYING_SECONDS
 from otslib.errors import InputError, listing
-from otslib.files.loading import load_network
 from otslib.files.table_format import Contents
 from otslib.files.writing import write_whole
 from otslib.grid.instance import Instance
 from otslib.methods.names import built_in
+from otslib.study import instances
 from otslib.study.folder import ABOUT, RUNS, read_folder
-from otslib.study.instances import (
-    INSTANCES,
-    NETWORK,
-    append_instances,
-    drawn,
-    first_changed,
-    is_kept,
-    read_records,
-    recorded,
-)
 from otslib.study.migration import FORMAT_VERSION
 from otslib.study.outcomes import waiting_runs
-from otslib.study.profiles import Batch, Settings
+from otslib.study.profiles import Batch
 from otslib.study.runs_file import FAILED, HEADER, append_run, prepare_for_appending
 
 
@@ -39,21 +31,18 @@ def locked(folder: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout  # in the study extra
 
     folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(folder / ".lock", timeout=0)
     try:
-        lock.acquire()
+        held = FileLock(folder / ".lock").acquire(timeout=0)
     except Timeout:
         raise InputError(f"another study is running in {folder}; wait for it to end") from None
-    try:
+    with held:
         yield
-    finally:
-        lock.release()
 
 
 def check_compatible(folder: Path, batch: Batch, contents: Contents) -> None:
     """Refuse a folder that holds runs of another kind, or files that are not a study's."""
     if not (folder / ABOUT).exists():
-        for name in (RUNS, NETWORK, INSTANCES):
+        for name in (RUNS, instances.NETWORK, instances.INSTANCES):
             if (folder / name).exists():
                 raise InputError(f"{folder} holds {name} but no {ABOUT}; choose another folder")
         return
@@ -74,23 +63,19 @@ def check_compatible(folder: Path, batch: Batch, contents: Contents) -> None:
 
 
 def _changes(folder: Path, about: Mapping[str, Any], batch: Batch, contents: Contents) -> list[str]:
-    stored, asked = asdict(Settings(**about["settings"])), asdict(batch.settings)
+    stored, asked = about["settings"], asdict(batch.settings)
     if (stored["seed"] is None) != (asked["seed"] is None):
         return [f"its instances were {'given' if stored['seed'] is None else 'drawn at random'}"]
     del asked["time_limit"]  # each run stores its own
     if keys := [key for key in asked if stored[key] != asked[key]]:
         return [f"{key} {stored[key]}, not {asked[key]}" for key in keys]
-    if (number := first_changed(folder, batch.instances)) is not None:
-        return [f"another instance {number}"]
-    if (folder / NETWORK).exists():
-        kept, network = load_network(folder / NETWORK), contents.network
-        is_same = is_kept(kept, network, contents.secure)
-        if not (is_same and kept.buses.demand.equals(network.buses.demand)):
-            return ["another network"]
-    if batch.instances or about.get("ignores_rules"):
+    contents = Contents(contents.network) if about["ignores_rules"] else contents
+    first = batch.instances or [instances.drawn(contents, batch.settings, 0)]
+    if (number := instances.first_changed(folder, first)) is None:
         return []
-    is_same = first_changed(folder, [drawn(contents, batch.settings, 0)]) is None
-    return [] if is_same else ["other switchable lines, or another max_open"]
+    if batch.instances:
+        return [f"another instance {number}"]
+    return ["another network, other switchable lines, or another max_open"]
 
 
 class Store:
@@ -120,44 +105,49 @@ class Store:
             "environments": about["environments"],
         }
         self._write_about()  # before any new file, since it marks them as ours
-        append_instances(folder, self._network, self._new_instances(contents))
-        self._records = read_records(folder)
+        if about.get("ignores_rules") and (contents.switchable or contents.max_open is not None):
+            warn("This study began without the file's switchable lines and max_open, and stays so.")
+            contents = Contents(contents.network)
+        numbers = range(len(instances.read_records(folder)), max(plan.values()))
+        drawn = (instances.drawn(contents, self.settings, number) for number in numbers)
+        new = self._given[numbers.start :] if self._given else drawn
+        instances.append_instances(folder, self._network, new)
+        self._records = instances.read_records(folder)
         if not (folder / RUNS).exists():
             write_whole(folder / RUNS, f"{HEADER}\n")
         self.waiting = waiting_runs(batch, read_folder(folder)[1])
 
+    def fits(self, seconds: float) -> bool:
+        """Whether a run that starts now is sure to end within this time."""
+        return self.settings.time_limit + TIDYING_SECONDS <= seconds
+
     def instance(self, number: int) -> Instance:
         if self._given:
             return self._given[number]
-        return recorded(self._network, self._records[number])
+        return instances.recorded(self._network, self._records[number])
 
-    def add(self, run: Mapping[str, Any], environment: Mapping[str, str] | None) -> None:
-        known = self._about["environments"]
+    def add(self, number: int, method: str, row: Mapping[str, Any]) -> None:
+        known, environment = self._about["environments"], row.get("environment")
         if environment and environment not in known:
-            self._warn_of_another_processor(environment["processor"])
+            before, now = [other.get("processor") for other in known], environment["processor"]
+            if before and now not in before:
+                warn(
+                    f"This study began on {before[0]}, and now has runs from {now}. "
+                    "Their times may not compare."
+                )
             known.append(environment)
             self._write_about()
-        place = known.index(environment) if environment else None
-        limit = self.settings.time_limit
-        append_run(self.folder / RUNS, {**run, "time_limit": limit, "environment": place})
-
-    def _warn_of_another_processor(self, name: str) -> None:
-        known = [environment.get("processor") for environment in self._about["environments"]]
-        if known and name not in known:
-            text = "This study began on %s, and now has runs from %s. Their times may not compare."
-            warn(text % (known[0], name))
+        stamp = {
+            "instance": number,
+            "method": method,
+            "time_limit": self.settings.time_limit,
+            "environment": known.index(environment) if environment else None,
+            "finished": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+        }
+        append_run(self.folder / RUNS, {**row, **stamp})
 
     def _write_about(self) -> None:
         write_whole(self.folder / ABOUT, json.dumps(self._about, indent=2) + "\n")
-
-    def _new_instances(self, contents: Contents) -> Iterable[Instance]:
-        numbers = range(len(read_records(self.folder)), max(self._about["plan"].values()))
-        if self._given:
-            return self._given[numbers.start :]
-        if self._about["ignores_rules"] and (contents.switchable or contents.max_open is not None):
-            warn("This study began without the file's switchable lines and max_open, and stays so.")
-            contents = Contents(contents.network)
-        return (drawn(contents, self.settings, number) for number in numbers)
 
 
 def warn(text: str) -> None:

@@ -100,7 +100,7 @@ def table(study: Study, number: int | None = None, *, branching: bool = False) -
     if number is not None:
         _check_number(number)
     status = study.by_method("status")
-    methods = table_methods(study, number)
+    methods = rows_of(study, number)
     instances = status[methods].dropna().index if methods else status.index[:0]
     best = study.runs.groupby("instance").cost.min()  # under any limit
     study = study.at(study.reached(m for m in methods if m != NATIVE))
@@ -119,7 +119,7 @@ def table(study: Study, number: int | None = None, *, branching: bool = False) -
     return Table(caption, frame.reindex(columns=columns).rename_axis("method"), tuple(instances))
 
 
-def table_methods(study: Study, number: int | None) -> list[str]:
+def rows_of(study: Study, number: int | None) -> list[str]:
     """The rows of a table that this study has runs for."""
     wanted = list(TABLE_METHODS[number] if number else study.plan)
     if number == 3:

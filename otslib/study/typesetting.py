@@ -33,13 +33,13 @@ HEADINGS = {
     "speed_up": Heading("SGM speed-up (95%)", r"SGM speed-up (95\%)", "{}"),
     "work_ratio": Heading("In work (95%)", r"In work (95\%)", "{}"),
 }
-LATEX_WORDS = {
-    "\\": "textbackslash",
-    "~": "textasciitilde",
-    "^": "textasciicircum",
-    "<": "textless",
-    ">": "textgreater",
-    "|": "textbar",
+LATEX_ESCAPES = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
 }
 LATEX_TABLE = r"""\begin{table*}
 \centering
@@ -87,10 +87,7 @@ def markdown_text(text: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    def escaped(found: re.Match[str]) -> str:
-        return f"\\{LATEX_WORDS[found[0]]}{{}}" if found[0] in LATEX_WORDS else f"\\{found[0]}"
-
-    return re.sub(r"[\\~^<>|&%$#_{}]", escaped, " ".join(text.split()))
+    return " ".join(text.split()).translate(str.maketrans(LATEX_ESCAPES))
 
 
 def markdown(caption: str, frame: pd.DataFrame) -> str:

@@ -91,20 +91,16 @@ class Study(Value):
             methods = [name for name in usual if name in status] or list(status)
         if missing := [name for name in methods if name not in status]:
             raise InputError(f"this study has no runs of {missing[0]}")
+        solvers = self.runs.groupby("method").solver.max()  # NATIVE may have gone to another one
         instances, steps = status[list(methods)].dropna().index, []
         for name in methods:
-            solver = TITLES[self._solver(name)]
+            solver = TITLES[solvers[name] or self.settings.solver]
             label, limit = f"{name}{' (ours)' * (name == FAST)}, {solver}", self.reached([name])
             ends = sorted(times.loc[instances, name][status[name] != UNSOLVED].clip(upper=limit))
             points = [(0, 0), *((time, k) for k, time in enumerate(ends, 1)), (limit, len(ends))]
             steps += [(name, label, *point, len(instances)) for point in points]
         frame = pd.DataFrame(steps, columns=["method", "label", "time", "solved", "instances"])
         return describe(self, methods, instances), frame
-
-    def _solver(self, method: str) -> str:
-        """A method with indicators may have gone to another solver than the study's."""
-        used = self.runs.solver[(self.runs.method == method) & (self.runs.solver != "")]
-        return str(used.iloc[0]) if len(used) else self.settings.solver
 
     @cached_property
     def deepest(self) -> pd.DataFrame:

@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from otslib import dcopf, get_method
+from otslib import InputError, Instance, dcopf, get_method
 from otslib.dispatch.dispatcher import Dispatcher
-from otslib.errors import InputError
 from otslib.grid.graph import buses_cut_off
-from otslib.grid.instance import Instance
 from otslib.methods.names import built_in
 from otslib.study.fingerprints import fingerprint
 from otslib.study.outcomes import seconds
@@ -32,9 +30,8 @@ def with_topologies(study: Study) -> pd.DataFrame:
 
 def wrong_costs(study: Study) -> Iterator[str]:
     """A sentence for each run whose cost does not fit its topology or its bound."""
-    runs = with_topologies(study)
-    groups = tqdm(runs.groupby("instance"), "Pricing", leave=False, disable=None)
-    for number, group in groups:
+    groups = with_topologies(study).groupby("instance")
+    for number, group in tqdm(groups, "Pricing", leave=False, disable=None):
         instance = study.instance(number)
         dispatcher = Dispatcher(instance.network, secure=instance.secure)
         for run in group.itertuples():
@@ -47,12 +44,13 @@ def _fault(run: Any, instance: Instance, dispatcher: Dispatcher, gap: float) -> 
     is_allowed = len(run.opened.split()) == len(opened) <= instance.budget
     if not is_allowed or buses_cut_off(instance.network.lines, opened):
         return f"opens the lines {run.opened}, which its instance does not allow"
-    for lines, stored in ((opened, run.cost), ([], run.closed_cost)):
-        if (lines is opened or not isnan(stored)) and not _is_near(dispatcher.cost(lines), stored):
+    claims = [("its topology", opened, run.cost)]
+    claims += [] if isnan(run.closed_cost) else [("the closed grid", [], run.closed_cost)]
+    for what, lines, stored in claims:
+        if not _is_near(dispatcher.cost(lines), stored):
             # The quick price may fail on a network in odd units, so the full one decides.
             cost = dcopf(instance.network, lines, secure=instance.secure).cost
             if not _is_near(cost := inf if cost is None else cost, stored):
-                what = "its topology" if lines is opened else "the closed grid"
                 return f"says that {what} costs {stored:.4f}, but it costs {cost:.4f}"
     distance = run.cost - run.lower_bound
     if run.status == "optimal" and not distance <= gap * abs(run.cost) + slack(run.cost):
@@ -86,15 +84,13 @@ def repeated(study: Study, run: Any) -> tuple[bool, str]:
     if not method.search:  # how far a search tightens may depend on the machine's pace
         margins |= {"delta_m": RANGE_POINTS, "delta_l": RANGE_POINTS}
     for name, margin in margins.items():
-        if (now := getattr(again, name)) is not None and abs(now - getattr(run, name)) > margin:
-            return (
-                False,
-                f"{named(run)} has the {name} {getattr(run, name):.4f}, but now {now:.4f}.",
-            )
+        then, now = getattr(run, name), getattr(again, name)
+        if now is not None and abs(now - then) > margin:
+            return False, f"{named(run)} has the {name} {then:.4f}, but now {now:.4f}."
+    same = f"{named(run)} gives the same result again."
     if again.nodes is None or isnan(run.nodes):
-        return True, f"{named(run)} gives the same result again."
-    work = f"Nodes: {run.nodes:,.0f} then, and {again.nodes:,} now"
-    return True, f"{named(run)} gives the same result again. {work}."
+        return True, same
+    return True, f"{same} Nodes: {run.nodes:,.0f} then, and {again.nodes:,} now."
 
 
 def named(run: Any) -> str:

@@ -2,22 +2,32 @@
 
 import faulthandler
 import os
+import pickle
 import platform
 import re
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import metadata
 from multiprocessing import current_process, parent_process
 from pathlib import Path
 from threading import TIMEOUT_MAX, Timer
-from typing import Any
+from typing import Any, NamedTuple
 
 import otslib
-from otslib import Instance, Method, Result, build_model, find_bounds, solve
+from otslib import (
+    InputError,
+    Instance,
+    Method,
+    Result,
+    SolverError,
+    build_model,
+    find_bounds,
+    solve,
+)
 from otslib.clock import cpu_seconds
-from otslib.errors import InputError, SolverError
 from otslib.solvers.warm_lp import WarmLP
-from otslib.study.parcels import Parcel, unpacked
+from otslib.study.fingerprints import fingerprint, is_readers_module
 from otslib.study.profiles import Settings
 from otslib.study.runs_file import BOUNDS_FOUND
 
@@ -25,10 +35,43 @@ RELAXATION_SECONDS = 5
 PACKAGES = ("linopy", "highspy", "pyscipopt", "numba", "numpy", "pandas", "networkx")
 
 
+class Parcel(NamedTuple):
+    """A method on its way to a worker, which may or may not have the reader's files."""
+
+    fingerprint: str
+    by_name: bytes  # for a worker that can import the functions
+    by_value: bytes
+
+
+def packed(method: Method, *, with_modules: bool) -> Parcel:
+    import cloudpickle  # comes with Dask
+
+    by_name = b""
+    with suppress(Exception):  # a lambda has no name
+        by_name = pickle.dumps(method)
+    with ExitStack() as undo:
+        for module in filter(is_readers_module, set(sys.modules.values()) if with_modules else ()):
+            with suppress(ValueError):  # it goes by another name
+                cloudpickle.register_pickle_by_value(module)
+                undo.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return Parcel(fingerprint(method), by_name, cloudpickle.dumps(method))
+        except Exception as error:
+            raise InputError(f"{method.name} cannot be sent to a worker: {error}") from None
+
+
+def unpacked(parcel: Parcel) -> Method:
+    """The worker's own import is best, since only that can be passed on to further processes."""
+    with suppress(Exception):  # it may lack the module, or the function
+        if fingerprint(method := pickle.loads(parcel.by_name)) == parcel.fingerprint:
+            return method
+    return pickle.loads(parcel.by_value)
+
+
 def run_one(
     instance: Instance, parcel: Parcel, settings: Settings, patience: float
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """The run's row, and the environment that it ran in."""
+) -> dict[str, Any]:
+    """The run's row, with the environment that it ran in."""
     method = unpacked(parcel)
     current_process().daemon = False  # Dask's daemons may start no processes, but a method may
     with _stopped_after(patience):
@@ -37,8 +80,8 @@ def run_one(
         cpu_time = _cpu_seconds() - start
     with _stopped_after(patience):
         root = None if settings.bounds_only else relaxation(result, method)
-    row = result.to_dict() | {"status": result.status or BOUNDS_FOUND}
-    return row | {"cpu_time": cpu_time, "relaxation": root}, environment(settings.solver)
+    row = result.to_dict() | {"status": result.status or BOUNDS_FOUND, "cpu_time": cpu_time}
+    return row | {"relaxation": root, "environment": environment(settings.solver)}
 
 
 def result_of(instance: Instance, method: Method, settings: Settings) -> Result:

@@ -1,3 +1,4 @@
+from concurrent.futures import Future
 from contextlib import nullcontext
 
 import pytest
@@ -26,34 +27,45 @@ def made_up_study(tmp_path):
         plan = dict.fromkeys((method for _, method, _ in runs), 1 + max(run[0] for run in runs))
         store = Store(tmp_path, Batch(Settings(limit), plan), Contents(network or NETWORK))
         plain = {"status": "optimal", "cost": 50, "lower_bound": 50, "solver": "highs"}
-        plain |= {
-            "time_bounds": 0,
-            "time_solve": 1,
-            "cpu_time": 999,
-            "finished": "2026-01-01T00:00:00Z",
-        }
+        plain |= {"time_bounds": 0, "time_solve": 1, "cpu_time": 999}
         for number, method, changes in runs:
-            row = plain | {"instance": number, "method": method} | changes
-            store.add(row, row.get("environment"))
+            store.add(number, method, plain | changes)
         return load_study(tmp_path)
 
     return make
 
 
+class InProcess:
+    """A Dask client with one worker, which does this work at once, and dies if it gives no row."""
+
+    def __init__(self, work):
+        self.work, self.deaths = work, 0
+
+    def nthreads(self):
+        return {f"worker {self.deaths}": 1}
+
+    def submit(self, function, *arguments, workers, pure):
+        (future := Future()).set_result(row := self.work(lambda: function(*arguments)))
+        self.deaths += row is None
+        return future
+
+
 @pytest.fixture
-def run(tmp_path, monkeypatch):
+def use_worker(monkeypatch):
+    """Puts a function in the place of Dask. It gets the real run, which it need not call."""
+    monkeypatch.setattr(cluster, "wait", lambda *_, **__: None)
+    return lambda work: monkeypatch.setattr(
+        cluster, "local_client", lambda _: nullcontext(InProcess(work))
+    )
+
+
+@pytest.fixture
+def run(tmp_path, use_worker):
     """Runs a study in this process. With ``solving=False`` each run is made up."""
 
     def study(folder=tmp_path, solving=True, **options):
-        def completed(_client, function, has_task, next_task):
-            while has_task():
-                task = next_task()
-                made_up = {"status": "optimal", "time_solve": 7, "iterations": 3, "notes": []}
-                row, environment = function(*task[1]) if solving else (made_up, None)
-                yield task[0], (row | {"cpu_time": 999}, environment)
-
-        monkeypatch.setattr(cluster, "completed", completed)
-        monkeypatch.setattr(cluster, "connected", lambda *_: nullcontext())
+        made_up = {"status": "optimal", "time_solve": 7, "iterations": 3, "notes": []}
+        use_worker(lambda real: (real() if solving else made_up) | {"cpu_time": 999})
         return run_study("quick", folder, **{"methods": ["SP-OC"]} | options)[0]
 
     return study

@@ -6,21 +6,23 @@ import sys
 import time
 from contextlib import suppress
 from importlib import import_module
+from multiprocessing import forkserver
 
+import dask
 import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 from otslib import Method
 from otslib.cli import main
-from otslib.study import conflicts, load_study, run_study, runner
+from otslib.study import conflicts, load_study, run_study
 
 METHODS = ["SP-OC", "BT-RC-H(1)"]
 EXPECTED = [(number, method) for number in range(2) for method in sorted(METHODS)]
 # Tests that run side by side disturb every run. test_runner.py checks that such runs are redone.
 OTSLIB_WITH_ONE_TRY = """
-import otslib.cli, otslib.study.runner
-otslib.study.runner.MOST_TRIES = 1
+import otslib.cli, otslib.study.cluster
+otslib.study.cluster.MOST_TRIES = 1
 raise SystemExit(otslib.cli.main())
 """
 SCRIPT_WITH_A_POOL = """
@@ -34,8 +36,8 @@ def heuristic(instance):
         return list(pool.map(line, [4]))
 
 if __name__ == "__main__":
-    import otslib, otslib.study.runner
-    otslib.study.runner.MOST_TRIES = 1
+    import otslib, otslib.study.cluster
+    otslib.study.cluster.MOST_TRIES = 1
     method = otslib.Method("POOL", heuristic)
     otslib.study.run_study("paper", "out", instances=["five_bus"], methods=[method])
 """
@@ -43,14 +45,20 @@ if __name__ == "__main__":
 
 @pytest.fixture(autouse=True)
 def one_try(monkeypatch):
-    monkeypatch.setattr(runner, "MOST_TRIES", 1)
+    monkeypatch.setattr("otslib.study.cluster.MOST_TRIES", 1)
 
 
 @pytest.fixture(scope="module")
 def client():
+    """Its worker is forked from a process that has done the imports, so a restart is quick."""
+    forkserver.set_forkserver_preload(["otslib.study.cluster"])
+    forkserver.ensure_running()
     loopback = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **loopback)
-    with cluster, Client(cluster) as client:
+    with (
+        dask.config.set({"distributed.worker.multiprocessing-method": "forkserver"}),
+        LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", **loopback) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -85,9 +93,9 @@ def test_a_method_that_hangs_or_kills_its_worker_is_named_and_the_study_goes_on(
 
     options = {"instances": ["five_bus"], "scheduler": client.scheduler.address}
     run_study("paper", tmp_path / "out", methods=[Method("KILLS", kills), "SP-OC"], **options)
-    monkeypatch.setattr(runner, "GRACE_SECONDS", 0)
+    monkeypatch.setattr("otslib.study.cluster.GRACE_SECONDS", 0)
     hanging = [Method("HANGS", hangs)]
-    (study,) = run_study("paper", tmp_path / "out", methods=hanging, time_limit=10, **options)
+    (study,) = run_study("paper", tmp_path / "out", methods=hanging, time_limit=6, **options)
     runs = study.runs.set_index("method")
     assert runs.status.to_dict() == {"KILLS": "error", "SP-OC": "optimal", "HANGS": "error"}
     assert runs.notes["KILLS"] == "The worker died while it ran the method KILLS."

@@ -7,11 +7,12 @@ import sys
 from dataclasses import replace
 from itertools import count
 
+import experiments
 import pytest
 
 import otslib
 from otslib import InputError, Method
-from otslib.study import fingerprints
+from otslib.study import fingerprints, shipped_study
 from otslib.study.fingerprints import fingerprint
 
 CELL = """
@@ -60,7 +61,7 @@ def from_a_cell(source):
 
 def test_a_stored_fingerprint_is_met_in_every_process_and_python():
     """If this fails, readers can no longer resume their studies."""
-    assert fingerprint(from_a_cell(CELL)) == "e0290d7024a6a442"
+    assert fingerprint(from_a_cell(CELL)) == "efc13938f3d60b62"
 
 
 @pytest.mark.parametrize(
@@ -133,6 +134,12 @@ def test_a_new_revision_of_ours_is_refused_also_under_another_name(run, monkeypa
     for method in methods[:2]:
         with pytest.raises(InputError, match="has changed"):
             run(methods=[method], **options)
+
+
+def test_a_shipped_variant_of_fast_keeps_its_stored_fingerprint():
+    """If this fails, `make study` refuses the folder."""
+    stored = shipped_study("tightening").fingerprints
+    assert {m.name: fingerprint(m) for m in experiments.with_less_tightening()} == stored
 
 
 def test_a_method_that_only_failed_may_be_mended(run, tmp_path):

@@ -18,8 +18,9 @@ FIVE_BUS = otslib.load_instance("five_bus")
 NOTEBOOK = """
 import otslib
 from otslib import study
+from otslib.study import cluster
 
-study.runner.MOST_TRIES = 1  # the other tests would disturb every run
+cluster.MOST_TRIES = 1  # the other tests would disturb every run
 
 def secret_scaled(factor_f, factor_m):
     def bounds(instance, cost_cap):

@@ -1,7 +1,6 @@
 """The runner's rules, with a made-up worker and clock in place of Dask and the solver."""
 
 import logging
-from contextlib import nullcontext
 
 import pytest
 
@@ -13,23 +12,20 @@ DIES = None  # in place of the CPU seconds
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
+def run(tmp_path, monkeypatch, use_worker):
     """Runs a study in which each run takes the next (wall, CPU) seconds."""
 
     def study(timings, environment=None, **options):
         now, timings = [0.0], iter(timings)
 
-        def completed(_client, _function, has_task, next_task):
-            while has_task():
-                key, _ = next_task()
-                wall, cpu = next(timings)
-                now[0] += wall
-                row = {"status": "optimal", "time_solve": wall, "cpu_time": cpu, "notes": []}
-                yield key, None if cpu is DIES else (row, environment)
+        def work(_):
+            wall, cpu = next(timings)
+            now[0] += wall
+            row = {"status": "optimal", "time_solve": wall, "cpu_time": cpu, "notes": []}
+            return None if cpu is DIES else row | {"environment": environment}
 
         monkeypatch.setattr(clock, "perf_counter", lambda: now[0])
-        monkeypatch.setattr(cluster, "completed", completed)
-        monkeypatch.setattr(cluster, "connected", lambda *_: nullcontext())
+        use_worker(work)
         usual = {"network": "five_bus", "methods": ["SP-OC"], "instances": 3, "time_limit": 100}
         return run_study("paper", tmp_path, **usual | options)[0]
 
