@@ -24,8 +24,8 @@
 #
 # So far, a {term}`spanning tree` of fixed lines stayed closed. But an operator has no such tree. What if any line may open?
 #
-# The paper leaves this case as future work. We need the MILP of [](03_big_m.ipynb), and the big-Ms from paths of
-# [](04_shortest_paths.ipynb). The labels of our own equations begin with a letter, such as (T1), to tell them from the paper's.
+# The paper leaves this case as future work. We build on [chapter 3](03_big_m.ipynb) for the MILP, and on
+# [chapter 4](04_shortest_paths.ipynb) for the big-Ms. The labels of our own equations begin with a letter, such as (T1), to tell them from the paper's.
 
 # %%
 from itertools import combinations
@@ -398,7 +398,7 @@ print(f"{model.objective.value:,.0f} $/h")
 
 # %% [markdown]
 # The costs agree. But the cheapest topology is connected anyway, so this does not test the tokens. {ref}`ex-make-an-island` does. An island seldom saves
-# money, and so `otslib.solve` adds the tokens [only when it must](D_no_tree.md#tokens-only-when-they-are-needed).
+# money, and so the methods of `otslib` add the tokens [only when they must](D_no_tree.md#tokens-only-when-they-are-needed).
 #
 # ## A budget
 #
@@ -497,7 +497,7 @@ for budget in (1, 2, None):
     print(f"budget {budget or 'none':>4}: mean big-M {mean:6,.0f} MW")
 
 # %% [markdown]
-# Each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) only for budgets of up to four.
+# Each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) for budgets of up to four, and the bounds with no budget beyond.
 #
 # Either way, these are only the first big-Ms, $\mathbf{M}^0$. The bounding problems BM and BL then tighten them as in
 # [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT (bound tightening) in their name

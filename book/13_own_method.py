@@ -30,7 +30,6 @@ import tempfile
 from dataclasses import replace
 from itertools import combinations, pairwise, product
 from pathlib import Path
-from textwrap import fill
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -61,14 +60,12 @@ print(f"{best.status}: open {best.opened}, {best.cost:,.0f} $/h")
 
 # %% [markdown]
 # That is the optimum of [](02_switching.ipynb), with its tree fixed. To change how it is found, give the method some plain functions, which we call its
-# **parts**. `otslib` calls them from top to bottom in this table. You may leave any of them out.
+# **parts**. `otslib` calls them in this order. You may leave any of them out.
 #
-# | Part | What it does | Without it |
-# |---|---|---|
-# | `heuristic(instance)` | returns lines to open, whose cost becomes the {term}`cost cap` | the {term}`naive cap` |
-# | `bounds(instance, cost_cap)` | returns the capacities and the big-Ms | those of [](04_shortest_paths.ipynb) |
-# | `cuts(model, instance, bounds)` | adds constraints to the MILP | the MILP of [](03_big_m.ipynb) |
-# | `search(instance, bounds, cost_cap)` | returns lines to open, and a lower bound | the MILP is solved |
+# 1. `heuristic(instance)` returns lines to open. Their cost becomes the {term}`cost cap`, in place of the {term}`naive cap`.
+# 2. `bounds(instance, cost_cap)` returns the capacities and the big-Ms.
+# 3. `cuts(model, instance, bounds)` adds constraints to the MILP.
+# 4. `search(instance, bounds, cost_cap)` takes the place of the MILP. It returns lines to open, and a lower bound.
 #
 # Here is a method with one part, if a foolish one. It doubles every big-M. {class}`~otslib.Bounds` holds two pandas tables,
 # each with a row per line and the columns `forward` and `backward`.
@@ -82,7 +79,7 @@ def doubled(instance, cost_cap):
 
 result = otslib.solve(small, otslib.Method("DOUBLED", bounds=doubled))
 print(f"{result.status}: {result.cost:,.0f} $/h")
-print(fill(result.notes[0], 80))
+print(result.notes[0])
 
 # %% [markdown]
 # The cost is the same, since a larger big-M is still {term}`valid`. But read the note. `otslib` takes your bounds on trust,
@@ -94,8 +91,8 @@ print(fill(result.notes[0], 80))
 # Now for a research idea. In [](05_bounding_problem.ipynb), the optimum of a bounding problem was sometimes negative, and we took zero
 # in its place. Did we throw away something useful?
 #
-# Call that optimum the line's **{term}`reach`** in that direction. Take line 5, closed, under the greedy cap. Its backward reach is negative: even its largest backward flow
-# is a forward one. So if line 5 is closed, it carries some least amount forward. If it is open, its {term}`pull` likewise has some least amount forward. We
+# Call that optimum the line's **{term}`reach`** in that direction. Take line 5, closed, under the greedy cap. Its backward reach is negative, and a negative backward
+# flow is a forward one. So if line 5 is closed, it carries some least amount forward. If it is open, its {term}`pull` likewise has some least amount forward. We
 # call such a line **one-way**.
 #
 # The {term}`relaxation` does not know that. It lets the switch $x$ take any value from 0 to 1, and so may use the whole of each triangle in the picture. On the left is the flow $f$. On the right is the **{term}`miss`** $g - f$: the pull $g$ less the flow. The miss of a closed line is zero, and that of an open line is its pull.
@@ -375,14 +372,14 @@ assert not study.conflicts(runs)
 # its mean, and the mean number of {term}`nodes <node>`.
 
 # %% tags=["nbval-ignore-output"]
-search = study.table(runs, branching=True).frame
-search[["root_gap", "nodes"]].round(1)
+branching = study.table(runs, branching=True).frame
+branching[["root_gap", "nodes"]].round(1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input", "nbval-ignore-output"]
 bound, nodes = runs.by_method("relaxation"), runs.by_method("nodes")
 raised = (bound["ONE-WAY"] > bound["SP-OC"] + 0.01).sum()
 fewer = (nodes["ONE-WAY"] < nodes["SP-OC"]).sum()
-gap = search.root_gap
+gap = branching.root_gap
 assert gap["ONE-WAY"] < gap["SP-OC"]
 Markdown(f"""
 The cut raises the relaxation's cost on {raised} of these {len(bound)} instances, and closes {1 - gap["ONE-WAY"] / gap["SP-OC"]:.0%} of the mean root gap.
@@ -390,7 +387,7 @@ It needs fewer nodes on {fewer} of them. A cut can never lower the relaxation's 
 """)
 
 # %% [markdown]
-# What a user feels is neither of those, but the time. That is in Table III.
+# But what counts in the end is the time. That is in Table III.
 
 # %% tags=["nbval-ignore-output"]
 study.table(runs, 3)
@@ -455,7 +452,7 @@ changed = replace(with_cuts, bounds=doubled)
 try:
     study.run_study("quick", folder, methods=[changed], **settings)
 except otslib.InputError as error:
-    print(fill(str(error).replace(folder, "FOLDER"), 80))
+    print(str(error).replace(folder, "FOLDER"))
 
 # %% [markdown]
 # The study refuses. Give each version a name of its own, and each gets its own row. A fingerprint cannot see everything, though. If your method

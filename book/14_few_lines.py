@@ -199,15 +199,12 @@ def plan_model(plan):
     model = linopy.Model()
     output = model.add_variables(0, units.p_max, name="output")
     model.add_constraints(output.sum() == buses.demand.sum())
-    add_limits(model, factors(plan), lines.rating, "rating")
+    h = factors(plan)
+    flow = output @ (h @ placed) - h @ buses.demand  # (D1)
+    model.add_constraints(flow <= lines.rating, name="rating_forward")
+    model.add_constraints(flow >= -lines.rating, name="rating_backward")
     model.add_objective(output @ units.cost)
     return model
-
-
-def add_limits(model, h, limit, name):
-    flow = model["output"] @ (h @ placed) - h @ buses.demand  # (D1)
-    model.add_constraints(flow <= limit, name=f"{name}_forward")
-    model.add_constraints(flow >= -limit, name=f"{name}_backward")
 
 
 # %% [markdown]

@@ -93,7 +93,7 @@ plt.show()
 
 # %% [markdown]
 # Line 4 took power from the cheap generator at bus 1 to the large load at bus 4. When it trips, all that power must leave bus 1 over line 5, towards
-# bus 5. An overloaded line heats up, and may trip in its turn. That is how many blackouts begin.
+# bus 5. An overloaded line heats up, and may trip in its turn. Many blackouts begin that way.
 #
 # To compute such flows, treat the tripped line $k$ as one more open line. Write $H^{(k)}$ for the distribution factors with the plan's lines
 # and line $k$ open. The outputs $\mathbf{p}$ and the demands $\mathbf{d}$ have not changed, so by (D1) the flows after the trip are
@@ -325,7 +325,7 @@ compared = {
 
 # %% [markdown]
 # This network has {term}`bridges <bridge>`, and no plan can make it survive the trip of one of those. So `secure` leaves their trips out. The
-# table still counts them, among the trips that split the grid. The worst loading is taken over the trips that do not.
+# table's column `splits` counts the trips that split the grid, and includes theirs. The column `loading` is the worst after any other trip.
 
 # %%
 rows = {}
@@ -333,14 +333,14 @@ for name, found in compared.items():
     after = found.trips()
     rows[name] = {
         "cost ($/h)": round(found.cost),
-        "trips that split it": after.splits_after.sum(),
-        "worst loading": round(after.loading_after.max(), 2),
+        "splits": after.splits_after.sum(),
+        "loading": round(after.loading_after.max(), 2),
     }
 table = pd.DataFrame.from_dict(rows, orient="index")
 table
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-cost, splits = table["cost ($/h)"], table["trips that split it"]
+cost, splits = table["cost ($/h)"], table["splits"]
 assert splits["two, secure"] == splits["all closed"] < splits["no budget"]
 Markdown(rf"""
 The cheapest topology is also the most fragile: {splits["no budget"]} trips would split it, against {splits["all closed"]} with
