@@ -58,13 +58,13 @@ class Result(Value):
         closed_cost: The cost with all lines closed, if that is feasible, and secure if asked.
         greedy_cost: The cost that the greedy heuristic reached.
         cost_cap: The cap in the bounding problems.
-        bounds: The F and M of the MILP. For FAST, those of its first MILP.
+        bounds: The F and M with which the search began.
         delta_m: ΔM in percent, equation (11).
         delta_l: ΔL in percent, equation (13).
         time_bounds: Seconds for the cost cap and the tightening. SIEVE has neither, and gives 0.
-        time_solve: Seconds for the MILP, the check of its topology, and FAST's later searches.
+        time_solve: Seconds for the search, and for the check of its topology.
         nodes: Branch-and-bound nodes. For SIEVE, the plans whose DC-OPF it solved.
-        iterations: The MILP's simplex iterations.
+        iterations: The simplex iterations of the search.
         notes: Anything that did not go the usual way.
     """
 

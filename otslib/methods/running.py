@@ -140,20 +140,13 @@ def capped_and_bounded(
             result, "The time limit cut the tightening short; its bounds are still valid."
         )
         result = replace(result, status="time_limit")
-    if not (bounds and first):
-        return (
-            replace(result, time_bounds=clock.elapsed if method.heuristic else 0.0),
-            None,
-            proposed,
-        )
-    if method.bounds or not method.indicators:
-        seconds, (delta_m, delta_l) = (
-            clock.elapsed,
-            map(finite, relative_ranges(bounds, first).mean()),
-        )
-        result = replace(
-            result, bounds=bounds, delta_m=delta_m, delta_l=delta_l, time_bounds=seconds
-        )
+    if bounds and first and (method.bounds or not method.indicators):
+        delta_m, delta_l = map(finite, relative_ranges(bounds, first).mean())
+        result = replace(result, bounds=bounds, delta_m=delta_m, delta_l=delta_l)
+    if result.bounds or method.heuristic:
+        result = replace(result, time_bounds=clock.elapsed)
+    elif not bounds:
+        result = replace(result, time_bounds=0.0)
     return result, bounds, proposed
 
 
