@@ -299,7 +299,8 @@ than others. Lines {counts.idxmax()} and {counts.idxmin()} are both decided in a
 # - **It jumps back.** Say that the search opens line A, and finds only dead ends below it. If none of them blames A, then closing A
 #   would lead to the very same dead ends. So FAST skips that half, and goes straight back to the deepest line that is to blame.
 # - **It splits on lines that are often blamed.** They are the ones that make regions empty, so deciding them early brings the dead ends
-#   nearer to the root ({ref}`ex-blame-order`).
+#   nearer to the root ({ref}`ex-blame-order`). A dead end that blames few lines counts for more. One that blames three rules out an eighth
+#   of all topologies, and one that blames ten only a thousandth. So FAST adds that share to the blame of each of its lines.
 #
 # Solvers know this as *conflict analysis* {cite:p}`achterberg2007conflict`. Our function pays an LP for each decided line. The next
 # section gets the blame with no further LP.
@@ -385,12 +386,12 @@ print(f"with that line free, the bound is {loss:.0f} MW higher")
 #   if BM or BL is infeasible, the line has only one state left, so FAST decides it with no split.
 #
 # Sometimes FAST hands over to the MILP (3), with the best topology that it has. It does so if the grid is too large for the table, or if you ask for
-# another solver or for cuts of your own. Under a {term}`budget`, FAST's own search has the first turn, and the MILP gets the time that is left.
+# another solver or for cuts of your own. Under a {term}`budget`, FAST's own search has the first turn, and the MILP gets any time that is left.
 # The [reference page](reference/fast.md) has the exact method, its constants and its limits.
 #
 # ## Does it pay?
 #
-# We ran FAST and the paper's best method, BT-RC-H(4), side by side on one machine, with a limit of an hour. The instances are
+# We ran FAST and the paper's best method, BT-RC-H(4), on one machine, with a limit of an hour. The instances are
 # drawn like those of [](08_case_study.ipynb), but from a fresh seed, on which nothing was designed or tuned. A time includes all of a
 # method's preparation, but not the compiling of FAST's inner loops, which is done once on each computer.
 

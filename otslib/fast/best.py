@@ -1,6 +1,8 @@
 """The best topology so far, and what can be done with a part under its cost."""
 
 from collections.abc import Collection
+from copy import copy
+from dataclasses import replace
 from math import inf, isfinite
 
 import numpy as np
@@ -65,6 +67,13 @@ class Best:
     @property
     def target(self) -> float:
         return min(self._cap, self.cost - self._step(self.cost)) if self.point else self._cap
+
+    def without_budget(self) -> "Best":
+        """A second search from the same root and topology, in which any number of lines opens."""
+        free = copy(self)
+        free.instance, free._priced = replace(self.instance, max_open=None), set(self._priced)
+        free._model = self._model.copy()  # each adds its own tangents
+        return free
 
     def offer(self, opened: Collection[int]) -> None:
         """Price these lines, and keep them if they are the best so far."""

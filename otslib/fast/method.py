@@ -29,7 +29,7 @@ FEW_PLANS = 256  # to price them all is quicker than to load Numba
 LARGEST_FOR_TREE, LARGEST_FOR_WALK = 500_000, 10_000_000  # entries of the table
 PATIENCE, UNSPANNED_PATIENCE, LAST_PATIENCE = 6, 60, 200  # of the walks
 PARTS_UNDER_BUDGET = 1000  # the table knows no budget, so the MILP may well be quicker
-SHARE_BEFORE_MILP = 0.6  # of the time left, for the last walk and then for the tree
+SHARE_BEFORE_MILP = 0.5  # of the time left, for the last walk and then for the tree
 
 
 def fast_heuristic(
@@ -64,7 +64,7 @@ def walked(
     if table_size(instance) <= LARGEST_FOR_TREE:
         best.root = best.trimmed(best.root)
         if not best.point:  # there is nowhere to walk from
-            best.searched(best.root, splitting.NODES)
+            best.searched(best.root, splitting.most_nodes(best.root))
     walk(best, [best.root], PATIENCE if instance.is_spanned else UNSPANNED_PATIENCE, clock)
     return best.point.opened if best.point else opened
 
@@ -147,7 +147,15 @@ def _walk_and_prove(best: "Best", rounds: tuple[int, int], clock: Clock) -> floa
     walk(best, [best.root], LAST_PATIENCE, clock.share(SHARE_BEFORE_MILP))
     if table_size(best.instance) > LARGEST_FOR_TREE:
         return -inf
-    return splitting.prove(best, rounds, clock.share(SHARE_BEFORE_MILP), PARTS_UNDER_BUDGET)
+    bound = splitting.prove(best, rounds, clock.share(SHARE_BEFORE_MILP), PARTS_UNDER_BUDGET)
+    if bound >= best.target:
+        return bound
+    # Under a budget the tree's bound rises slowly. One for any number of lines holds too.
+    free = best.without_budget()
+    walk(free, [free.root], UNSPANNED_PATIENCE, clock)
+    bound = max(bound, splitting.prove(free, rounds, clock, PARTS_UNDER_BUDGET))
+    best.offer(free.point.opened if free.point else ())
+    return bound
 
 
 def _price_all(instance: Instance, dispatcher: Dispatcher, clock: Clock) -> Answer:

@@ -1,6 +1,6 @@
 """The proof: tighten a part and search it. If that is not soon done, split it in two."""
 
-from math import inf
+from math import ceil, inf
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,10 +12,12 @@ from otslib.fast.walk import walk
 if TYPE_CHECKING:
     from otslib.fast.best import Best
 
-NODES = 2500  # a search that needs more is given up
+NODES_PER_LINE = 35  # a search that needs more, for each switchable line, is given up
 ROUNDS = 6, 2  # of BM and BL, at most: at the root, and after each split
+INHERITED = 0.5  # of a part's blame, by its halves
 MUCH_LOWER = 2e-3  # of the cost: ranges for such a new cost are worth more than the work so far
 PARTS_BEFORE_WALK = 6  # and twice as many before each further one
+PATIENCE = 5  # of such a walk, times the square root of the parts that are done
 
 
 class Waiting(NamedTuple):
@@ -35,8 +37,8 @@ def prove(best: "Best", rounds: tuple[int, int], clock: Clock, most_parts: float
     with clock.status_line("FAST") as status:
         while waiting and clock.remaining and done < most_parts:
             if done == next_walk:
-                walk(best, [best.root], done, clock)
-                walk(best, [each.part for each in waiting], done, clock)
+                parts = [each.part for each in waiting]
+                walk(best, [best.root] * len(parts) + parts, round(PATIENCE * done**0.5), clock)
                 next_walk *= 2
             at_root, own_rounds = rounds
             if not done or best.cost + MUCH_LOWER * abs(best.cost) < root_cost:
@@ -52,15 +54,19 @@ def prove(best: "Best", rounds: tuple[int, int], clock: Clock, most_parts: float
     return lower_bound
 
 
+def most_nodes(part: Part) -> int:
+    return ceil(NODES_PER_LINE * len(part.state))
+
+
 def _halves(best: "Best", whole: Waiting, rounds: int, clock: Clock) -> list[Waiting]:
     """What is left of a part after tightening and a search: nothing, or two halves."""
     if not (part := best.tightened(whole.part, rounds, clock)):
         return []
     part, blame = best.trimmed(part), whole.blame.copy()
-    blame[TOTAL] = 0
+    blame[TOTAL] *= INHERITED
     while True:  # again for as long as the target falls
         target = best.target
-        if best.searched(part, NODES, blame):
+        if best.searched(part, most_nodes(part), blame):
             return []
         if best.target == target or not clock.remaining:
             break

@@ -160,9 +160,10 @@ def search(
             loss[path[depth - 1]] = np.inf
         if shortfall:
             is_blamed = _culprits(path[:depth], loss, shortfall)
+            weight = 0.5 ** is_blamed.sum()  # the share of all topologies that this rules out
             for line in range(lines):
-                blame[RECENT, line] = MEMORY * blame[RECENT, line] + is_blamed[line]
-                blame[TOTAL, line] += is_blamed[line]
+                blame[RECENT, line] = MEMORY * blame[RECENT, line] + weight * is_blamed[line]
+                blame[TOTAL, line] += weight * is_blamed[line]
             # Jump back to the deepest line that is to blame, and has a state left to try.
             while depth and (is_second[depth - 1] or not is_blamed[path[depth - 1]]):
                 depth -= 1

@@ -35,7 +35,7 @@ def on_the_table(nodes=2, free_lines=3):
         patch.setattr(method, "LAST_PATIENCE", 2)
         patch.setattr(method, "PARTS_UNDER_BUDGET", inf)
         patch.delattr(method, "milp_search")
-        patch.setattr(splitting, "NODES", nodes)
+        patch.setattr(splitting, "most_nodes", lambda _: nodes)
         patch.setattr(walk, "FREE_LINES", free_lines)
         yield patch
 
@@ -144,6 +144,23 @@ def test_the_bound_is_valid_and_rises_with_the_work(ieee118):
             found.offer(optimum.opened)
             bounds.append(splitting.prove(found, splitting.ROUNDS, Clock(), parts))
     assert optimum.cost_floor < bounds[0] < bounds[1] <= optimum.cost
+
+
+@pytest.mark.parametrize("max_open", [1, 2, 4])
+def test_a_budget_that_the_tree_cannot_finish_gets_the_bound_of_no_budget(max_open):
+    case, prove = every_line(random_case(0)), splitting.prove
+    costs, free_costs = all_costs(case, max_open), all_costs(case)
+
+    def only_without_budget(found, *rest):
+        return prove(found, *rest) if found.instance.max_open is None else -inf
+
+    instance = otslib.Instance(case.network(), max_open=max_open)
+    with on_the_table() as patch:
+        patch.setattr(splitting, "prove", only_without_budget)
+        found = method._best(instance, None, inf, 1e-4, Dispatcher(instance.network), inf, Clock())
+        bound = method._walk_and_prove(found, splitting.ROUNDS, Clock())
+    assert min(free_costs.values()) * (1 - 1e-4) <= bound <= min(costs.values())
+    assert not found.point or len(found.point.opened) <= max_open
 
 
 def test_the_walk_leaves_the_greedy_dead_end(ieee118):
