@@ -472,7 +472,7 @@ except otslib.InputError as error:
 # ```{exercise} A careless maximum
 # :label: ex-careless-maximum
 #
-# Of a `BoundingLP`, `tighten(line)` lowers the line's two big-Ms to what {term}`BM` finds, and `hold(line, closed=True)` fixes a switch. A colleague first holds all
+# A `BoundingLP` can do more. `tighten(line)` lowers the line's two big-Ms to what {term}`BM` finds, and `hold(line, closed=True)` fixes a switch. Before tightening a line, a colleague holds all
 # the other lines closed, "since most lines stay closed anyway". Put those bounds into the paper's best method, which `otslib.get_method("BT-RC-H(4)")` gives you. What cost does it call optimal on the
 # five-bus network? Test its bounds with {func}`~otslib.check_bounds`, which goes through every topology.
 # ```

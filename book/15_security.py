@@ -294,7 +294,7 @@ Even a generous factor rules out the plan that cuts off bus 2 after a trip. The 
 security adds {strict.cost - best.cost:,.0f} \$/h to the cost.
 
 Look at the left end. At 1.2, no dispatch is secure with all lines closed, and yet one is after switching. Opening a weak line
-can make a grid *safer*, since an open line cannot be overloaded. If we ask for still more, nothing helps, and `otslib` says why.
+can make a grid *safer*, since an open line cannot be overloaded. But at 1.1 no plan is secure, and `otslib` says why.
 """)
 
 # %%
