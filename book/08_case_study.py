@@ -53,7 +53,7 @@ its usual value.
 A **run** is one method on one instance. Every method gets the same instances and one processor core. A run is **solved** when its
 {{term}}`optimality gap` falls to {main.settings.gap:.2%}, and **unsolved** if the {{term}}`time limit` stops it first.
 
-Three things differ from the paper. The instances are our own draw, from the seed {main.settings.seed}, which was
+Three things differ from the paper. We did not find its instances, so ours are a new draw, from the random seed {main.settings.seed}, which was
 fixed before any run. The solver is {{term}}`HiGHS`, not {{term}}`Gurobi`. And the runs of Tables I and II
 have a time limit of {main.settings.time_limit:.0f} s, where the paper's have an hour. Our main comparison, in Table III, does get the hour.
 So expect the *bounds* to match the paper's, and the *times* to differ.
@@ -116,7 +116,7 @@ big-M ranges and {best.delta_l:.0f}% of the capacities.
 #
 # | Column | Meaning |
 # |---|---|
-# | T bnd | mean time for the *bounds*: finding the cap, and tightening |
+# | T bnd | mean time for the *bounds*: finding the cap, and tightening. The paper gives none for SP-OC |
 # | T ots | mean time for the MILP, the switching problem (*OTS*) itself. An unsolved run counts as if it ended at the limit |
 # | #U | the number of instances left unsolved at the limit |
 # | Max gap | the largest optimality gap among those unsolved instances, or a dash if there are none |
@@ -210,7 +210,8 @@ The extra iterations add only {measured.time_bounds["BT-RC-H(4)"] - measured.tim
 # $$
 #
 # The *shift* is the 1 s that is added to each time and taken off at the end. Without it, a run of almost no time would pull the
-# whole product to almost zero. Here are three made-up runs. See what happens to each average when one run takes half as long.
+# whole product to almost zero. Here are three made-up times. See what happens to each average when we halve the quickest, and
+# then the slowest instead.
 
 # %%
 for times in ([10, 20, 900], [5, 20, 900], [10, 20, 450]):
@@ -231,8 +232,8 @@ for times in ([10, 20, 900], [5, 20, 900], [10, 20, 450]):
 # with the iterations of Algorithm 1.) A run's work is the number of these steps in its MILP, and a solved run takes the
 # same number on a fast machine as on a slow one.
 #
-# The **speed-up in work** is the same ratio of SGMs, with thousands of simplex iterations in place of seconds. It does not
-# count the tightening. An unsolved run counts with the work that it had done when the limit stopped it.
+# The **speed-up in work** is the same ratio of SGMs, with thousands of simplex iterations in place of seconds, so the shift is
+# a thousand of them. It does not count the tightening. An unsolved run counts with the work that it had done when the limit stopped it.
 
 # %%
 tightened = [method for method in bounds.plan if method != "SP-OC"]
@@ -284,7 +285,7 @@ say which of them is faster. [](09_reproduction.ipynb) compares some pairs direc
 # | Proposed | BT-RC-H(4) | the tightest bounds of Table II |
 #
 # Model (1) is the switching problem of [](02_switching.ipynb), in which each switch multiplies a pull. HiGHS cannot
-# take that, so NATIVE runs on another solver, {term}`SCIP`. It gets an {term}`indicator constraint` for each switch:
+# take such a product, so NATIVE runs on another solver, {term}`SCIP`. It gets an {term}`indicator constraint` for each switch:
 # "if the line is closed, its flow equals its pull".
 #
 # In Table III below, *Time* is T bnd and T ots together. Each run of SP-OC or BT-RC-H(4) that was unsolved above is
@@ -311,8 +312,8 @@ BT-RC-H(4), with a 95% interval of {ratio.low:.1f} to {ratio.high:.1f}. Of the {
 {count - unsolved["SP-OC"]} and BT-RC-H(4) solves {count - unsolved["BT-RC-H(4)"]}. The paper's ratio is
 {paper_time["SP-OC"] / paper_time["BT-RC-H(4)"]:.1f}. The next chapter asks why ours is so much smaller.
 
-This is a ratio of plain means, as in the paper. It depends mostly on the slowest runs, so it differs from the SGM speed-ups
-above.
+This is a ratio of plain means, as in the paper. It depends mostly on the slowest runs, which now get their hour, so it differs
+from the SGM speed-ups above.
 
 These seconds have one weakness. The runs with an hour were timed on machines of different speeds, and not always on the same one for
 both methods. So we check our result in work, which does not depend on the machine. SP-OC's mean work is {work.value:.1f} times that of
@@ -337,14 +338,14 @@ plt.show()
 # instance takes one method 200 s and the other 600 s. Under a limit of 120 s both count as 120 s, and the difference is
 # lost. So the shorter the limit, the nearer every ratio of times comes to 1.
 #
-# If you try this at 120 s, the curve may show a few more instances solved than Table II. The reason is that the curve
+# If you try this at 120 s, the curve may show a few more instances solved than Table II's #U implies. The reason is that the curve
 # uses the redone runs. A run that just missed the limit the first time may have finished within it the second time.
 #
 # ### On the paper's axis
 #
 # The paper draws its curve on a linear axis, which gives the slow runs most of the room. The data behind that curve are not
 # published, so we cannot draw it beside ours. But the paper's text gives three of its points, and we mark those. (For
-# NATIVE at the hour, its text and its Table III [differ a little](B_open_details.ipynb).)
+# NATIVE at the hour, its text and its Table III [differ a little](B_open_details.ipynb). We mark the text's.)
 
 # %% mystnb={"figure": {"caption": "Our curves on the paper's linear axis. The diamonds are the paper's, on Gurobi: the three points of its Figure 1 that its text gives. It gives none for SP-OC.", "name": "case-study-4"}, "image": {"alt": "Step curves of the instances solved within an hour. Those of BT-RC-H(4) and SP-OC rise steeply and then creep up to 100, close together. NATIVE's ends early and low. One diamond marks the paper's BT-RC-H(4) at 100 instances, and two mark its NATIVE at 40 and 60."}}
 points, methods = study.paper_curve(), ["BT-RC-H(4)", "SP-OC", "NATIVE"]
@@ -434,7 +435,7 @@ for limit in (10, 30, 60):
 # :class: dropdown
 # ```
 #
-# No. A single instance can lie many percentage points above or below the mean.
+# One would not have been enough. A single instance can lie many percentage points above or below the mean.
 
 # %%
 each = bounds.by_method("delta_m")["BT-RC-H(4)"].dropna()

@@ -65,7 +65,7 @@ paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
 # reproduced if it is within 3 percentage points of the paper's.
 #
 # It also helps to know how far our own mean could move with a new draw. For a plain mean there is a formula. Take $n$ instances, whose
-# values have the standard deviation $s$. Their mean has the **standard error** $s/\sqrt{n}$, which pandas calls `sem`. Its 95%
+# values have the standard deviation $s$, their typical distance from the mean. That mean has the **standard error** $s/\sqrt{n}$, which pandas calls `sem`. Its 95%
 # {term}`confidence interval` reaches 1.96 standard errors to either side. With $s = 5$ points and 100 instances, for example, that is
 # about 1 point.
 
@@ -107,7 +107,8 @@ plt.show()
 # mean of those differences. An instance with loose bounds under both methods then does not blur the comparison ({ref}`ex-pairing`).
 #
 # A gain counts as reproduced if its whole interval lies above zero, and its mean is within 3 points of the paper's. The table
-# uses all 100 instances, and the number after ± says how far the interval reaches to either side.
+# uses all 100 instances, and the number after ± says how far the interval reaches to either side. In this table and the
+# next two, the paper's figure stands under each claim, and ours under each verdict.
 
 
 # %% tags=["hide-input"]
@@ -281,10 +282,11 @@ tail = times.nlargest(int(theirs.unsolved["SP-OC"]), "SP-OC")
 slowest, weight = tail.mean(), tail["SP-OC"].sum() / times["SP-OC"].sum()
 assert weight > 1 / 2
 Markdown(rf"""
+In the paper, the unsolved runs make up most of SP-OC's mean, and none of BT-RC-H(4)'s.
 So most of the paper's gain rests on {theirs.unsolved["SP-OC"]} instances that its SP-OC cannot solve in an hour, and its BT-RC-H(4)
 can.
 
-Our mean also rests on its *tail*, the few slowest runs. The {len(tail)} instances on which our SP-OC is slowest make up {weight:.0%} of its
+Our mean also rests on its *tail*, the few slowest runs. To match the paper's count, take the {len(tail)} instances on which our SP-OC is slowest. They make up {weight:.0%} of its
 total time. But tightening does not rescue them. SP-OC takes
 {slowest["SP-OC"]:,.0f} s on average on these, and BT-RC-H(4) takes {slowest["BT-RC-H(4)"]:,.0f} s. That is a ratio of only
 {slowest["SP-OC"] / slowest["BT-RC-H(4)"]:.1f}. The figure shows every instance.
@@ -315,17 +317,17 @@ plt.show()
 # %% [markdown]
 # In our runs, an instance that is hard for SP-OC is mostly hard for BT-RC-H(4) too.
 #
-# ### What we tried
+# ### Four suspects
 #
-# Could some feature of our experiment be hiding the paper's gain? We had four suspects, and a change that tests each.
+# Could some feature of our experiment be hiding the paper's gain? There are four suspects, and a change that tests each.
 #
-# - **HiGHS tightens the model by itself,** and so may do for SP-OC what Algorithm 1 would do. We turned off its
+# - **HiGHS tightens the model by itself,** and so may do for SP-OC what Algorithm 1 would do. We turn off this help: its
 #   {term}`presolve`, its {term}`heuristics <heuristic>` and most of its {term}`cuts <cut>`.
 # - **HiGHS is slow to find the best topology.** Tight bounds help mainly with the other half of a solver's job, which is to
-#   prove that no topology is cheaper. So we handed HiGHS the best topology as its {term}`start`, which leaves it only the proof.
-# - **Another solver gains more.** We ran both methods on {term}`SCIP`, a second open-source solver.
-# - **The paper's instances are harder.** The paper does not say how it draws its {term}`spanning trees <spanning tree>`. We drew *uniform* ones, for
-#   which every tree is equally likely.
+#   prove that no topology is cheaper. So we hand HiGHS the best topology before it searches. That {term}`start` leaves it only the proof.
+# - **Another solver gains more.** We run both methods on {term}`SCIP`, a second open-source solver.
+# - **The paper's instances are harder.** The paper does not say how it draws its {term}`spanning trees <spanning tree>`. Our way of
+#   drawing favours some trees over others. So we also solve instances with *uniform* trees, drawn so that every tree is equally likely.
 #
 # The table gives SP-OC's mean time divided by BT-RC-H(4)'s, with its 95% interval. Below each stands the *usual*
 # speed-up: that of HiGHS without the change, on as many instances and at the same limit. If a change were the whole explanation, it would lift the speed-up to
@@ -366,8 +368,8 @@ Markdown(rf"""
 None comes near the paper's {claimed:.1f}: no interval reaches beyond {highest:.1f}. But read the rows with a short limit with care. Many of
 their runs were stopped, and that may hide a larger gain.
 
-[Appendix A](A_speed_up.ipynb) takes the suspects one by one. It finds no sign that HiGHS's own help hides a gain. It rules out the start
-and the uniform trees as the main cause, and for SCIP it cannot tell. It also shows where the time goes on our hardest instances: into the proof, which
+[Appendix A](A_speed_up.ipynb) takes the suspects one by one. It finds no sign that HiGHS's own help hides a gain. As the main cause, it rules out
+slow finding, and the difference between our trees and uniform ones. For SCIP it cannot tell. It also shows where the time goes on our hardest instances: into the proof, which
 the paper's bounds shorten only a little.
 """)
 

@@ -18,7 +18,7 @@
 #
 # In the paper, BT-RC-H(4) gains far more over SP-OC than it does in our runs. [Chapter 9](09_reproduction.ipynb) names four
 # suspects, and gives the speed-up with a change that tests each. This appendix holds the evidence in full: on HiGHS's own help, on
-# starts, on SCIP and on the kind of spanning tree. It reads stored runs, and solves nothing.
+# giving the solver the best topology as its {term}`start`, on SCIP and on the kind of spanning tree. It reads stored runs, and solves nothing.
 
 # %% tags=["hide-input"]
 from dataclasses import replace
@@ -76,8 +76,8 @@ To lift our speed-up of {our_gain:.1f} to the paper's {claimed:.1f} would take a
 
 # %% [markdown]
 # - If a factor's whole interval lies above 1, the change *plays a part* in the paper's larger speed-up. It *is enough* to explain
-#   that speed-up if the interval of its own speed-up also reaches the paper's.
-# - If the whole interval lies below 1.5, the change raises the speed-up by less than 50%, which is far too little. It is then *ruled out* as the
+#   it if, with the change, the interval of our speed-up also reaches the paper's figure.
+# - If a factor's whole interval lies below 1.5, the change raises the speed-up by less than 50%, which is far too little. It is then *ruled out* as the
 #   main cause, even if it plays a part. But we rule nothing out if SP-OC left more than a quarter of the instances unsolved, since the time limit
 #   may then hide a gain.
 # - Otherwise we *cannot tell*.
@@ -121,7 +121,8 @@ def judge_factor(factor, share_unsolved):
 # instances, with a limit of 120 s.
 #
 # This test does not use the factor. In its table, *speed-up* is the {term}`SGM <shifted geometric mean>` speed-up of BT-RC-H(4) over SP-OC, for the MILP
-# alone: it leaves out the time spent on tightening. *Node cuts* are the cuts that HiGHS adds below the root of its search tree. Those at the root cannot be turned off.
+# alone: it leaves out the time spent on tightening. So it differs from chapter 9's, which uses plain means of the whole time.
+# *Node cuts* are the cuts that HiGHS adds below the root of its search tree. Those at the root cannot be turned off.
 # The last row turns off presolve, node cuts and heuristics together. Brackets hold the 95% interval. The unsolved runs are
 # SP-OC's, and then BT-RC-H(4)'s. A hidden gain
 # would show as a row whose *whole* interval lies above the speed-up of the first row, in which nothing is turned off.
@@ -163,8 +164,8 @@ so short a limit, though, this test could miss a modest effect.
 # %% [markdown]
 # ### Do larger big-Ms slow HiGHS down?
 #
-# We can also go the other way. The same study has runs of SP-OC with every big-M multiplied by 10 or by 100. Here are their SGM
-# times, each divided by that of plain SP-OC.
+# We can also loosen the bounds. On the same instances, we ran SP-OC with every big-M multiplied by 10 or by 100. Here are their SGM
+# times, each divided by that of plain SP-OC. Under each stands the number of instances on which the relaxation's cost stays the same.
 
 # %% tags=["hide-input"]
 usual = groups.get_group("SP-OC")
@@ -177,7 +178,7 @@ for factor in (10, 100):
 
 # %% [markdown]
 # Within this short limit, ten times larger big-Ms show no slowdown, and a hundred times larger ones a modest one. The
-# {term}`relaxation` suggests why. Larger big-Ms slow a solver by lowering the relaxation's cost. But on most of these instances, the
+# {term}`relaxation` suggests why the effect is so small. Larger big-Ms slow a solver by lowering the relaxation's cost. But on most of these instances, the
 # shortest-path big-Ms are already so loose that larger ones do not lower it any further.
 #
 # ## Where does the time go: finding, or proving?
@@ -295,7 +296,8 @@ runs were also spread over machines of different speeds. That does not change th
 # ### What SCIP's runs suggest
 #
 # A plain mean hardly notices the easier instances. The {term}`SGM <shifted geometric mean>` does, so it tells us more about a typical one. The
-# next table gives the SGM speed-up on the 50 instances at 600 s. Each solver's first line is without the start. The table leaves out the few seconds of tightening, which would be a larger share
+# next table gives the SGM speed-up on the 50 instances at 600 s. For each solver, the upper figure is without the start, and the
+# lower one with it. The table leaves out the few seconds of tightening, which would be a larger share
 # of HiGHS's shorter times than of SCIP's. We chose this measure after seeing the runs, so it is a hint and not a test.
 
 
@@ -330,7 +332,7 @@ Markdown(rf"""
 So on a typical instance, tight bounds seem to help SCIP more than they help HiGHS. That is clear only with the start: without it, the two solvers' intervals overlap.
 And here too, SCIP's many unsolved runs count as just 600 s.
 
-SCIP's unsolved runs may look like the paper's: in 600 s, SP-OC leaves {left_by_scip["SP-OC"]} instances unsolved, and BT-RC-H(4) only {left_by_scip["BT-RC-H(4)"]}. HiGHS leaves {left_at_same_limit["SP-OC"]} and {left_at_same_limit["BT-RC-H(4)"]} of the same instances.
+SCIP's unsolved runs may look like the paper's: in 600 s, SP-OC leaves {left_by_scip["SP-OC"]} of the 50 instances unsolved, and BT-RC-H(4) only {left_by_scip["BT-RC-H(4)"]}. HiGHS leaves {left_at_same_limit["SP-OC"]} and {left_at_same_limit["BT-RC-H(4)"]} of the same instances.
 But a short enough limit does the same to HiGHS as to SCIP. Stopped at 50 s, it would leave {left_by_highs["SP-OC"]} and {left_by_highs["BT-RC-H(4)"]}. What stands out in the paper is that BT-RC-H(4) solves *every* instance while SP-OC fails on many. Our runs on SCIP do not show
 that, even with an hour: SP-OC then fails on {left_at_hour["SP-OC"]} of 20 instances, but BT-RC-H(4) also fails on {left_at_hour["BT-RC-H(4)"]}.
 """)
@@ -410,9 +412,9 @@ Markdown(rf"""
 is under 1.5, so they are ruled out as the main cause, though only just.
 
 One instance matters a lot here. SP-OC solved it in {pair_of(uniform, "time")["SP-OC"][odd_one]:,.0f} s, while BT-RC-H(4) ran out of time. With that instance, the
-uniform trees show no gain at all. Without it, their speed-up is {without:.1f} and their factor is {by_rest:.2f}, for which our rules would say
+uniform trees show no gain at all, as in chapter 9's last table. Without it, their speed-up is {without:.1f} and their factor is {by_rest:.2f}, for which our rules would say
 "cannot tell". Either way, the factor is far below {needed:.0f}. And SP-OC solved all 30 instances, where at the paper's rate it would have failed on about {expected:.0f}.
 """)
 
 # %% [markdown]
-# [Chapter 9](09_reproduction.ipynb) ends with the causes that are left, and with the run that could settle them.
+# [Chapter 9](09_reproduction.ipynb) ends with the causes that are left, and says how to test one of them on Gurobi.

@@ -62,8 +62,8 @@ print(
 # explains that, and compares other random kinds. A tree that is not random at all can change the big-Ms a great deal.
 # Below we compare our first instance with one that has the same demand, but whose *strong*
 # tree is made of the lines with the highest ratings. For each we print the mean shortest-path big-M, written M⁰, and
-# $\Delta^M$ after one iteration of BT-RC under the naive cap. (The random tree's is among the stored runs.) The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs
-# too.
+# $\Delta^M$ after one iteration of BT-RC under the naive cap. In the code, `"tree"` asks for the strong tree, and the random tree's
+# $\Delta^M$ comes from the stored runs. The strong tree starts from far smaller big-Ms, and its $\Delta^M$ differs too.
 
 
 # %%
@@ -94,7 +94,8 @@ for name, case, left in (
 # - With each generator's limits added, the most expensive ones run at full output until the load is served. This is our
 #   reading.
 #
-# The three caps are very different. But none of them cuts off a feasible dispatch, so they give the same bounds. Even with no
+# The three caps are very different. But the bounding problems keep each generator within its limits, so no dispatch in them
+# costs more than ours, the lowest cap. None of the three cuts anything off, and so they give the same bounds. Even with no
 # cap at all, our first instance gets the $\Delta^M$ that is stored for our cap.
 
 # %%
@@ -107,13 +108,13 @@ print(f"as printed: no cap, ΔM {delta_m_of(instance, np.inf):.1f}%")
 # ## 5. Bounding problems with no answer
 #
 # BM is infeasible if the line cannot be open under the cap, and BL is infeasible if it cannot be closed. No solution under
-# the cap then uses that bound, so any value is valid, and we take 0. The authors may instead have left such a bound as it was.
+# the cap then uses that bound, so any value is {term}`valid under the cap`, and we take 0. The authors may instead have left such a bound as it was.
 #
 # ## 6. The order of the updates
 #
 # Does a new bound take effect at once, or only when all lines have had their turn? The paper's pseudocode of Algorithm 1
 # seems to wait for all lines, but the text of its Section IV uses each new bound at once. We follow Section IV, and
-# {ref}`ex-rounds` measures the difference.
+# {ref}`ex-rounds` measures the difference on the five-bus grid.
 #
 # And which come first in an iteration, the big-Ms or the capacities? Our BT-RC starts with the big-Ms, as the pseudocode
 # does. Our SP-RC starts with the capacities, for the reason that {ref}`ex-order` gives.
@@ -121,10 +122,10 @@ print(f"as printed: no cap, ΔM {delta_m_of(instance, np.inf):.1f}%")
 # To see how much such choices matter, we ran all instances again under *another reading* of Algorithm 1. It differs from
 # ours in two ways. An infeasible problem leaves its bound as it was, and BT-RC starts with the capacities, as SP-RC does.
 #
-# [Chapter 9](09_reproduction.ipynb) finds our SP-RC a little looser than the paper's. Does the other reading remove that difference? We fixed the
-# rule before the runs. It does so if each of SP-RC's differences falls within its 95% interval, widened by half a point for the paper's
-# rounding, and no other method's difference grows beyond that. The table gives our mean $\Delta^M$
-# minus the paper's, in points. The ± gives the 95% interval.
+# [Chapter 9](09_reproduction.ipynb) finds our SP-RC a little looser than the paper's. Does the other reading remove that difference? The table
+# gives our mean $\Delta^M$ minus the paper's, in points, and the number after ± says how far the 95% interval reaches. Allow each
+# difference that much, and half a point more for the paper's rounding. Our rule, fixed before the runs, is that all of SP-RC's
+# differences must come within that allowance, and no other method's may grow beyond it.
 
 # %% tags=["hide-input"]
 paper = study.paper_table(1).frame.combine_first(study.paper_table(2).frame)
@@ -141,7 +142,7 @@ assert np.allclose(other[:4], usual[:4], atol=0.05) and (other[5:] > 3).all()
 pd.DataFrame(cells).rename_axis(None)
 
 # %% [markdown]
-# It does not. Only the first of the two changes concerns SP-RC, and it leaves SP-RC's means as they are. So that small
+# The other reading fails that test. Only the first of the two changes concerns SP-RC, and it leaves SP-RC's means as they are. So that small
 # difference from the paper stays unexplained. For BT-RC, the two changes together move $\Delta^M$ away from the paper's,
 # by more with each iteration. Of the two readings, ours fits the paper's tables better.
 #
@@ -150,7 +151,7 @@ pd.DataFrame(cells).rename_axis(None)
 # For some demands, no dispatch keeps within the ratings until a line is opened. The greedy search then starts from an
 # infinite cost, and opens the line that gives the cheapest feasible grid. If no single line gives one, we fall back on
 # the naive cap, and the result says so in its notes. How often does each case occur? The stored runs tell
-# us. One has no `closed_cost` if the closed grid is infeasible, and no `greedy_cost` if it fell back.
+# us. A run has no `closed_cost` if the closed grid is infeasible, and no `greedy_cost` if it fell back.
 
 # %%
 runs = study.shipped_study("main").runs.query("method == 'BT-RC-H(1)'")
@@ -176,6 +177,6 @@ print(f"fell back: {runs.greedy_cost.isna().sum()}")
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 in_text = study.paper_claims().native_unsolved_in_text
 Markdown(rf"""
-The paper's text says that Gurobi alone leaves {in_text:g} instances unsolved, and its Table
-III says {study.paper_table(3).frame.unsolved["NATIVE"]}. We show the table's figure.
+The paper's text says that NATIVE, which it calls Gurobi, leaves {in_text:g} instances unsolved, and its Table
+III says {study.paper_table(3).frame.unsolved["NATIVE"]}. Our tables show the latter. The diamond on [chapter 8](08_case_study.ipynb)'s linear curve follows the text.
 """)
