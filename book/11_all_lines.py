@@ -123,12 +123,12 @@ def sketch(ax, title, labels, opened=(), marked=()):
 #
 # How can linear constraints say "the closed lines reach every bus"?
 #
-# A group of buses that is cut off from the rest is an **{term}`island`**. The power balance does not
+# A group of buses that is cut off from the rest is an **{term}`island`**. We want none, but the power balance does not
 # forbid one, since an island with a generator can feed itself. So we invent a second thing to deliver,
 # which only one bus can supply. Bus 1 gets a **token** for each other bus, and must send it there over
 # closed lines. Tokens are not power: they cost nothing, and ignore the angles.
 
-# %% mystnb={"figure": {"caption": "Bus 1 sends a token to each other bus. Left: the tokens on each closed line. Each of those buses keeps one and passes the rest on. Right: with the dashed lines open, no token can reach bus 4.", "name": "all-lines-tokens"}, "image": {"alt": "Two sketches of the five-bus network. On the left, a tree of closed lines carries one token to bus 2, and three to bus 4, of which two go on to bus 5 and one to bus 3. On the right, all three lines at bus 4 are open."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Bus 1 sends a token to each other bus, which keeps one and passes the rest on. Left: the tokens on each closed line. Right: with the dashed lines open, no token can reach bus 4.", "name": "all-lines-tokens"}, "image": {"alt": "Two sketches of the five-bus network. On the left, a tree of closed lines carries one token to bus 2, and three to bus 4, of which two go on to bus 5 and one to bus 3. On the right, all three lines at bus 4 are open."}} tags=["hide-input"]
 tree = graph_of(small, opened=with_tree.switchable)
 away = nx.bfs_tree(tree, 1)
 carried = {  # one token for each bus that lies beyond the line
@@ -205,14 +205,14 @@ print(f"{model.objective.value:.0f} lines connect {len(small.buses)} buses")
 #
 # When a line opens, which other lines can take its place?
 #
-# In a connected grid, some path of closed lines still joins the open line's two ends. Call it a
+# If the grid stays connected, some path of closed lines still joins the open line's two ends. Call it a
 # **detour**. A path visits no bus twice, so the line and its detour form a loop, which graph theory
 # calls a **cycle**. That sorts the lines into groups.
 #
 # - Two lines are in the same **{term}`block`** if some cycle passes through both. A line's detours all
 #   lie in its block.
-# - A line on no cycle is a **{term}`bridge`**, and a block by itself. It has no detour, so it can never
-#   open.
+# - A line on no cycle is a **{term}`bridge`**, and a block by itself. It has no detour, so opening it
+#   would make an island.
 
 # %% mystnb={"figure": {"caption": "A graph of three blocks. A path that leaves a block can return only through the bus that it left by, so it is no detour.", "name": "all-lines-blocks"}, "image": {"alt": "A triangle and a square that share one corner, and a single line hanging from the square. The triangle is one block, the square another, and the single line is a bridge."}} tags=["hide-input"]
 at = {1: (0, 1), 2: (0, -1), 3: (1.4, 0), 4: (2.6, 1), 5: (3.8, 0)}
@@ -235,7 +235,7 @@ plt.show()
 
 # %% [markdown]
 # networkx finds the blocks, under the name of biconnected components. The five-bus network is a single
-# block, so we look at the 118-bus one. We can check the bridges that we find: `otslib.Instance` keeps every bridge fixed, even if
+# block, so we look at the 118-bus one. Each block of one line is a bridge. We can check those: `otslib.Instance` keeps every bridge fixed, even if
 # we offer it all lines as switchable.
 
 
@@ -281,7 +281,7 @@ plt.show()
 # longest-path problem. We get ours from a simple fact.
 #
 # A path has no cycle, so we can add lines to it until it is a spanning tree. It is therefore no longer than the *heaviest*
-# spanning tree, the one with the largest sum of spans. In the picture, the detour on the left reaches every bus, so it is a spanning
+# spanning tree, the one with the largest sum of spans. In the picture below, the detour on the left reaches every bus, so it is a spanning
 # tree already. The tree on the right is another one, and the heaviest of all.
 #
 # The picture gives lengths in MW. That works because all five-bus lines have the same susceptance $b$. A big-M is $b$ times a sum
@@ -316,7 +316,7 @@ plt.show()
 # M_{nm} = b_{nm}\, T \tag{L2}
 # $$
 #
-# The heaviest tree is as quick to find as the lightest, and one serves all the lines of a block.
+# Unlike the longest path, the heaviest tree is quick to find, and one tree serves all the lines of a block.
 
 
 # %%
@@ -497,7 +497,7 @@ for budget in (1, 2, None):
     print(f"budget {budget or 'none':>4}: mean big-M {mean:6,.0f} MW")
 
 # %% [markdown]
-# Each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) for budgets of up to four, and the bounds with no budget beyond.
+# Each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) only for budgets of up to four. For a larger one, it takes the big-Ms that need no budget.
 #
 # Either way, these are only the first big-Ms, $\mathbf{M}^0$. The bounding problems BM and BL then tighten them as in
 # [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT (bound tightening) in their name
@@ -509,7 +509,7 @@ for budget in (1, 2, None):
 #
 # We solved it at its usual demand, under several budgets and then with several fixed trees. The *strong*
 # tree is the one made of the lines with the highest ratings ({ref}`ex-tree`). These runs use FAST, which
-# [](12_fast.ipynb) explains. They take a while, so they are stored. The first cell gives each run a name. As a
+# [](12_fast.ipynb) explains. They take a while, so they are stored. The first cell loads and names them. As a
 # check, the second solves the DC-OPF of each stored topology again.
 
 # %%

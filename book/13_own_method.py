@@ -62,7 +62,7 @@ print(f"{best.status}: open {best.opened}, {best.cost:,.0f} $/h")
 # That is the optimum of [](02_switching.ipynb), with its tree fixed. To change how it is found, give the method some plain functions, which we call its
 # **parts**. `otslib` calls them in this order. You may leave any of them out.
 #
-# 1. `heuristic(instance)` returns lines to open. Their cost becomes the {term}`cost cap`, in place of the {term}`naive cap`.
+# 1. `heuristic(instance)` returns lines to open. The cost with those open becomes the {term}`cost cap`, in place of the {term}`naive cap`.
 # 2. `bounds(instance, cost_cap)` returns the capacities and the big-Ms.
 # 3. `cuts(model, instance, bounds)` adds constraints to the MILP.
 # 4. `search(instance, bounds, cost_cap)` takes the place of the MILP. It returns lines to open, and a lower bound.
@@ -89,13 +89,13 @@ print(result.notes[0])
 # ## A cut
 #
 # Now for a research idea. In [](05_bounding_problem.ipynb), the optimum of a bounding problem was sometimes negative, and we took zero
-# in its place. Did we throw away something useful?
+# in its place. FAST keeps the negative value. Can the MILP use it too?
 #
-# Call that optimum the line's **{term}`reach`** in that direction. Take line 5, closed, under the greedy cap. Its backward reach is negative, and a negative backward
+# Call that optimum the line's **{term}`reach`** in that direction. Take line 5 of the five-bus network, closed, under the greedy cap. Its backward reach is negative, and a negative backward
 # flow is a forward one. So if line 5 is closed, it carries some least amount forward. If it is open, its {term}`pull` likewise has some least amount forward. We
 # call such a line **one-way**.
 #
-# The {term}`relaxation` does not know that. It lets the switch $x$ take any value from 0 to 1, and so may use the whole of each triangle in the picture. On the left is the flow $f$. On the right is the **{term}`miss`** $g - f$: the pull $g$ less the flow. The miss of a closed line is zero, and that of an open line is its pull.
+# The {term}`relaxation` does not know that. It lets the switch $x$ take any value from 0 to 1, and so may use the whole of each triangle in the picture. On the left is the flow $f$, which (1f) limits. On the right is what (2) limits, the **{term}`miss`** $g - f$: the pull $g$ less the flow. The miss of a closed line is zero, and that of an open line is its pull.
 
 # %% mystnb={"figure": {"caption": "Line 5 of the five-bus network. Every operating point under the greedy cap lies on a black dot or a black bar. The relaxation allows each whole triangle. The cut takes away the hatched part.", "name": "own-method-1"}, "image": {"alt": "Two triangles over the switch, which runs from open to closed. That of the flow widens towards closed, and that of the miss towards open. In each, a line from the tip to the foot of the bar leaves only a thin upper slice."}} tags=["hide-input"]
 first = otslib.shortest_path_bounds(small)
@@ -120,7 +120,7 @@ for ax, (title, (state, most)) in zip(axes, panels.items(), strict=True):
 plt.show()
 
 # %% [markdown]
-# Write $a$ for the least amount, which is minus the negative reach. Let $u$ be $+1$ if the line's way is forward, and $-1$ if it is backward. A line that is one-way when closed gets (C1a),
+# Write $a$ for the least amount, which is the reach without its minus sign. Let $u$ be $+1$ if the line's way is forward, and $-1$ if it is backward. A line that is one-way when closed gets (C1a),
 # and one that is one-way when open gets (C1b), each with its own $a$ and $u$:
 #
 # $$
@@ -154,7 +154,7 @@ def one_way(instance, bounds):
 one_way(small, otslib.shortest_path_bounds(small)).set_index("line").round(1)
 
 # %% [markdown]
-# The two rows of line 5 are the feet of the two bars in the picture. The part `cuts` adds a constraint for each row. It gets the MILP as a linopy model, whose
+# Line 5's two values of $a$ are the lower ends of the black bars in the picture. The part `cuts` adds a constraint for each row of the table. It gets the MILP as a linopy model, whose
 # variables are called `closed`, `flow`, `angle` and `output`.
 
 
@@ -182,7 +182,7 @@ print(f"{result.status}: open {result.opened}, {result.cost:,.0f} $/h")
 # The optimum is still there. But does the cut help? Branch and bound starts from the cost of the relaxation, and must raise
 # that bound until it meets the optimum. So a cut's first test is whether it raises the relaxation's cost.
 #
-# Five buses are too few to judge by. We take the first instance of the study that ends this chapter: the 118-bus network, with 25 switchable lines. We try the
+# Five buses are too few to judge by. We take the first instance of a study that we run below: the 118-bus network, with 25 switchable lines. We try the
 # cut on the bounds of the baseline, and on those of the paper's best method.
 
 # %%
@@ -234,8 +234,8 @@ plt.show()
 # $$
 #
 # If line $l$ is closed, $D_l$ must be zero. If it is open, it carries nothing, and $D_l$ is just the sum of the drops along the tree's
-# path. No line's drop can exceed its {term}`span`, $F_k / b_k$. So let $W_l$ be the sum of the spans on that path. One constraint then
-# covers both cases:
+# path. No line's drop can exceed its {term}`span`, $F_k / b_k$. So the sum of the spans on that path, $W_l$, serves as a big-M. One constraint then
+# covers both cases, with $x_l = 1$ for a fixed line:
 #
 # $$
 # |D_l| \le W_l\, (1 - x_l) \tag{C3}
@@ -295,8 +295,8 @@ def without_angles(instance):
 
 
 # %% [markdown]
-# Then we add (C3). The table `room` has a row for each loop, and a column for each switchable line. It holds $W_l$ where the two
-# belong together, and zeros elsewhere. So the loop of a fixed line gets no room at all.
+# Then we add (C3). The table `room` has a row for each loop, and a column for each switchable line. It holds $W_l$ where line $l$
+# meets its own loop, and zeros elsewhere. So the loop of a fixed line gets no room at all.
 
 
 # %%
@@ -313,7 +313,7 @@ def add_loops(model, instance):
 
 # %% [markdown]
 # A `search` may do whatever it likes, as long as it returns two things: the lines to open, or `None` if it found no topology, and a
-# {term}`lower bound` on the cost. Its counts of nodes and of simplex iterations may follow. If it has a parameter `time_limit`, it is told
+# {term}`lower bound` on the cost. After those, it may return its counts of nodes and of simplex iterations. If it has a parameter `time_limit`, it is told
 # how many seconds are left.
 
 
@@ -517,7 +517,7 @@ print("valid under the cap:", check.valid)
 #
 # Write a heuristic that tries every pair of switchable lines, and returns the cheapest pair. `otslib.dcopf(network, pair).cost`
 # is the cost with a pair open, or `None` if that is infeasible. Put your heuristic into BT-RC-H(4), and solve the five-bus
-# network. What happens to the cost cap and to ΔM? Why need `otslib` not take your heuristic on trust?
+# network. What happens to the cost cap, and to the mean big-M {term}`range` ΔM? Can a bad heuristic make the answer wrong?
 # ```
 
 # %% [markdown]

@@ -22,7 +22,7 @@
 # - how one solved LP gives a lower bound on the cost of every other choice of lines;
 # - how a few LPs then find the best lines to open, and prove that they are the best.
 #
-# An operator opens one, two or three lines, and never thirty. We call such a set of lines a **{term}`plan`**. With a
+# An operator opens one, two or three lines, and never thirty. We call such a set of lines a **{term}`plan`**. With every line switchable and a
 # {term}`budget` of two, the five-bus network has only 37 plans: 28 pairs, 8 single lines, and opening nothing. We could
 # solve the {term}`DC-OPF` of each, and keep the cheapest. But a grid with 1,400 switchable lines has about a million pairs.
 #
@@ -173,7 +173,7 @@ def factors(plan):
 
 
 # %% [markdown]
-# Test it against `otslib.dcopf`, which finds its flows from the angles. The table `placed` has a 1 where a generator stands at
+# Test `factors` against `otslib.dcopf`, which finds its flows from the angles. The table `placed` has a 1 where a generator stands at
 # a bus, so that `placed @ dispatch` is $\mathbf{p}$.
 
 # %%
@@ -210,7 +210,8 @@ def plan_model(plan):
 # %% [markdown]
 # Besides its cost, a solved LP tells us what each limit is worth: how much the cost would fall if the line could carry one more
 # megawatt. Up to its sign, that is the limit's {term}`dual`. We will use it as a **{term}`toll`** $\mu_l$ on the line's flow. The toll is
-# positive if the line is full in the forward direction, negative if it is full backward, and zero if it has room.
+# positive if the line is full in the forward direction, negative if it is full backward, and zero if it has room. If no dispatch fits a plan, we give it
+# an infinite cost, and tolls of zero.
 
 
 # %%
@@ -259,7 +260,7 @@ tolls.round().to_frame("toll ($/MWh)").T + 0
 # To see why, put (D1) into (D4), with the plan's $H$. One more megawatt from bus $n$ adds $H_{ln}$ to the flow on each line $l$, and
 # so pays $\sum_l \mu_l H_{ln}$ in tolls. It is as if the generator's price were $c_n + \sum_l \mu_l H_{ln}$. The other terms of (D4)
 # come from the demands and the ratings, and are the same for every dispatch. With no ratings to keep, the best
-# dispatch is then plain: run the cheapest generator in full, then the next, until the demand is met. That is called the
+# dispatch is then plain: run the generator that is cheapest at these prices in full, then the next, until the demand is met. That is called the
 # **{term}`merit order`**.
 
 
@@ -282,7 +283,7 @@ def lower_bound(plan, tolls):  # (D4)
 # %% [markdown]
 # For the plan that the tolls came from, the bound is the cost itself. That is the *strong duality* of linear programming, and the
 # next cell checks it. For other plans the bound can be far below the cost, and how far depends on the tolls.
-# So we compare two sets of tolls: those with all lines closed, and those with line 5 open.
+# So we compare two sets of tolls: those with all lines closed, and those with line 5 open, the greedy choice. We try both on each plan of one line.
 
 # %%
 assert np.isclose(lower_bound((), tolls), all_closed.cost)
@@ -374,7 +375,7 @@ print(result)
 # The rows "up to" give the best plan for each budget. The rows "plan 1" to "plan 4" are the best plan and its runners-up. A plan is
 # listed only if closing any of its lines again, one or several, would raise the cost. Otherwise the list would fill up with
 # copies of one good plan, each with a needless line added. The note at the end warns that the best plan leaves bus 2 hanging on
-# one line. [](15_security.ipynb) deals with that.
+# one line, which may fail, or {term}`trip`. [](15_security.ipynb) deals with that.
 #
 # Switching also moves the {term}`nodal prices <nodal price>`, and so decides who gains. Where a price falls, the customers at
 # that bus pay less. Here are the prices in \$/MWh, with all lines closed ("before") and with the best plan ("after").
@@ -396,8 +397,8 @@ print(cheapest)
 # %% jupyter={"source_hidden": true} tags=["remove-input", "nbval-ignore-output"]
 n = len(instance.switchable)
 Markdown(f"""
-Of {1 + n + n * (n - 1) // 2:,} plans, SIEVE solved {cheapest.nodes}. The picture shows where the two lines are, and the prices
-that they leave.
+Of {1 + n + n * (n - 1) // 2:,} plans, SIEVE solved {cheapest.nodes}. The picture shows where the best two lines are, and the prices
+once they are open.
 """)
 
 # %% mystnb={"figure": {"caption": "The best two lines to open in the 118-bus network. The darker a bus, the higher its nodal price after the switching.", "name": "few-lines-large"}, "image": {"alt": "The 118-bus network, with its buses shaded by price. The two opened lines are labelled, and lie close to the congested line, where the price changes most."}}

@@ -26,7 +26,7 @@
 # is the best plan that they would use?
 #
 # This chapter goes beyond the paper. It builds on [](14_few_lines.ipynb), where a {term}`plan` is a set of a few lines to open, and
-# {term}`distribution factors <distribution factor>` give its flows. We begin with the best plan of that chapter.
+# {term}`distribution factors <distribution factor>` give its flows. We begin with that chapter's best plan for the five-bus network.
 
 # %%
 from dataclasses import replace
@@ -93,10 +93,10 @@ plt.show()
 
 # %% [markdown]
 # Line 4 took power from the cheap generator at bus 1 to the large load at bus 4. When it trips, all that power must leave bus 1 over line 5, towards
-# bus 5. An overloaded line heats up, and may trip in its turn. Many blackouts begin that way.
+# bus 5, since line 1 now leads only to bus 2. An overloaded line heats up, and may trip in its turn. Many blackouts begin that way.
 #
 # To compute such flows, treat the tripped line $k$ as one more open line. Write $H^{(k)}$ for the distribution factors with the plan's lines
-# and line $k$ open. The outputs $\mathbf{p}$ and the demands $\mathbf{d}$ have not changed, so by (D1) the flows after the trip are
+# and line $k$ open. The outputs $\mathbf{p}$ and the demands $\mathbf{d}$ have not changed, so by (D1) of the last chapter the flows after the trip are
 #
 # $$
 # \mathbf{f}^{(k)} = H^{(k)}\, (\mathbf{p} - \mathbf{d}). \tag{S1}
@@ -132,8 +132,8 @@ loading = flows.abs() / lines.rating
 print(f"the worst loading is {loading.max():.2f}, on line {loading.idxmax()}")
 
 # %% [markdown]
-# That is the worst line of the picture. But any line may trip. A result's `trips` lets each do so in turn, and gives the worst loading that
-# follows. It does that for two grids: with all lines closed, and with the plan's lines open. It also says whether the trip splits the
+# That is the worst line of the picture. But any line may trip. A result's method `trips` lets each do so in turn, and gives the worst loading that
+# follows. It does that for two grids: with all lines closed, and with the plan's lines open, each at its own cheapest dispatch. It also says whether the trip splits the
 # switched grid, and then gives no loading.
 
 # %%
@@ -204,7 +204,7 @@ plt.show()
 # region. To get inside, the expensive generator at bus 4 must make more, right beside the load.
 #
 # The hatched region has straight edges, because by (S1) each flow after a trip is linear in the outputs. In general, a plan and its dispatch
-# are **secure** if no trip splits the grid, and if this limit holds for all closed lines $l$ and $k$:
+# are **secure** if no trip splits the grid, and if this limit holds on every closed line $l$, whichever line $k$ trips:
 #
 # $$
 # \bigl| f_l^{(k)} \bigr| \le \rho\, F_l \tag{S2}
@@ -236,7 +236,7 @@ print(f"all lines closed, and secure: {closed_cost:,.0f} $/h")
 #
 # Which lines should open, if the grid must stay secure?
 #
-# Each plan now has a secure cost, or none at all, and we want the cheapest. {term}`SIEVE` finds it as it did before: the limits (S2) get
+# A plan now costs what its cheapest secure dispatch costs, and is ruled out if it has none. We want the cheapest plan. {term}`SIEVE` finds it as it did before: the limits (S2) get
 # {term}`tolls <toll>` like the ratings, and those tolls rule out other plans. A large grid has millions of such limits, and few of them matter. So
 # `otslib` solves each LP without them, adds those that the answer breaks, and solves again until it breaks none.
 #
@@ -258,7 +258,7 @@ print(secure)
 assert secure.opened != best.opened and secure.saving < best.saving / 2
 Markdown(f"""
 Our own LP confirms the cost. The cost with all lines closed is held to the same rule, so that the saving compares like with like.
-The best plan is now another one, and most of the saving is gone: {secure.saving:.1%} is left, of {best.saving:.1%}.
+The best plan is now another one, and most of the saving is gone: it falls from {best.saving:.1%} to {secure.saving:.1%}.
 """)
 
 # %% [markdown]
@@ -289,7 +289,7 @@ loose, strict = by_factor[2], by_factor[1.2]
 assert loose.opened == (5,) and strict.opened
 assert [f for f in by_factor if by_factor[f].closed_cost is None] == [1.2]
 Markdown(rf"""
-Even a generous factor rules out the plan that cuts off bus 2 after a trip. The best that is left opens line 5, and costs
+Even a generous factor rules out the plan that cuts off bus 2 after a trip. At a factor of 2, the best that is left opens line 5, and costs
 {loose.cost - best.cost:,.0f} \$/h more. As the factor falls, the expensive generator near the load must run more. At 1.2,
 security adds {strict.cost - best.cost:,.0f} \$/h to the cost.
 
@@ -324,8 +324,8 @@ compared = {
 }
 
 # %% [markdown]
-# This network has {term}`bridges <bridge>`, and no plan can make it survive the trip of one of those. So `secure` leaves their trips out. The
-# table's column `splits` counts the trips that split the grid, and includes theirs. The column `loading` is the worst after any other trip.
+# This network has {term}`bridges <bridge>`, and no plan can make it survive the trip of one of those. So `otslib` does not ask a secure plan to survive those. The
+# table's column `splits` counts the trips that split the grid, the bridges included. The column `loading` is the worst after any other trip.
 
 # %%
 rows = {}
