@@ -122,7 +122,8 @@ def big_m_model(big_m):
 
 
 # %% [markdown]
-# Here is (2a) with $M = 300$ MW, a row for each switchable line. The switch $x$ is called `closed`.
+# Here is (2a) with $M = 300$ MW, a row for each switchable line. The switch $x$ is called `closed`, and the factor
+# on each angle is the line's susceptance.
 
 # %%
 model = big_m_model(300)
@@ -197,7 +198,7 @@ plt.show()
 # %% [markdown]
 # Inside the parallelogram a line is partly closed: it carries power, yet its flow need not match its pull.
 # No real line has that freedom, so the relaxation can be cheaper than any topology.
-# We will call this *cheating*. The larger $M$ is, the more room there is to cheat, and the lower the bound.
+# We will call this *cheating*. The larger $M$ is, the more room there is to cheat, and the lower the bound can fall.
 #
 # ## Branch and bound
 #
@@ -236,7 +237,7 @@ def solve_node(model, decided):
 
 
 # %% [markdown]
-# Try one split by hand, on line 2. To keep the tree small we take $M = 100$ MW.
+# Try one split by hand, on line 2. To keep the tree small we take $M = 100$ MW, and trust for now that it is large enough.
 
 # %%
 relaxed = otslib.ots_model(instance, uniform(100), relaxed=True)
@@ -421,7 +422,7 @@ distance, so the tree grows ({{ref}}`ex-tree-size`).
 # **Far too large is wrong again.** Computers round, so a solver accepts $x$ as a whole number when it is off
 # by no more than a small *tolerance*, often $10^{-6}$. A switch at $x = 1 - 10^{-6}$ then counts as
 # closed. Yet with $M = 10^8$ MW, (2) lets its flow differ from its pull by $M(1 - x) = 100$ MW. The line is called closed,
-# but does not obey the second law. We say that flow *leaks* through the big-M.
+# but does not obey the {term}`voltage law <Kirchhoff's voltage law>`. We say that flow *leaks* through the big-M.
 #
 # To see the harm, take the relaxation and hold every switch at $1 - 10^{-6}$ or above. A solver with that tolerance
 # would call all these lines closed, so the two costs below ought to be equal.
@@ -433,13 +434,13 @@ print(f"all lines 'closed': {optimum(leaky):,.0f} $/h")
 print(f"all lines closed:   {otslib.dcopf(network).cost:,.0f} $/h")
 
 # %% [markdown]
-# The first cost is below the optimum, and no grid can reach it. For this reason `otslib.solve` never
+# The first cost is below the optimum, and no topology can reach it. For this reason `otslib.solve` never
 # reports a MILP's own cost. It solves the chosen topology again as a plain DC-OPF, which has no big-M, and reports that cost.
 #
 # ## The 118-bus network
 #
 # How weak does the bound get on a larger network? Take a lazy $M$, picked just to be huge: 100,000 MW.
-# Compare its relaxation with a model that has no second law at all, as in {ref}`ex-transport`.
+# Compare its relaxation with a model that has no voltage law at all, as in {ref}`ex-transport`.
 
 # %%
 large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
@@ -451,7 +452,7 @@ print(f"relaxation:            {bound:,.1f} $/h")
 print(f"with no angles at all: {optimum(no_physics):,.1f} $/h")
 
 # %% [markdown]
-# The two are equal. With a lazy $M$, the relaxation can cheat so freely that the second law no longer raises its
+# The two are equal. With a lazy $M$, the relaxation can cheat so freely that the voltage law no longer raises its
 # cost at all. We need big-Ms that are
 # provably valid, and as small as we can make them. The next four chapters find them.
 #

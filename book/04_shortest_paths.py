@@ -76,7 +76,7 @@ network = instance.network
 # ```
 #
 # In each sum, $(i, j)$ is a step in the direction of the walk. For now a line's capacity is the same both ways, so (5a)
-# and (5b) give the same number.
+# and (5b) give the same number. (We keep the paper's equation numbers, so (4) comes further down.)
 #
 # This is the method of {cite:t}`fattahi2019bound`, and the *baseline* that the paper sets out to beat. The
 # paper calls it **SP-OC**: shortest paths, original capacities. The original capacities are the ratings,
@@ -124,7 +124,7 @@ Markdown(rf"""
 All susceptances are equal here, so the big-M is a sum of ratings: {terms} = {big_m:.0f} MW. That is
 {big_m / network.lines.rating[2]:.1f} times what line 2 itself can carry.
 
-Here are all the first bounds, in MW. The paper writes $\mathbf{{F}}^0$ for the capacities and
+Here are all these bounds, in MW. Later chapters start from them, and call them the *first bounds*. The paper writes $\mathbf{{F}}^0$ for the capacities and
 $\mathbf{{M}}^0$ for the big-Ms. A fixed line needs no big-M.
 """)
 
@@ -155,7 +155,8 @@ bounds
 # {cite:p}`fattahi2019bound`.
 #
 # On five buses we can solve it by trying every topology. For one topology, we take its DC-OPF, and replace the
-# objective: we maximise the pull on an open line, where the DC-OPF minimises the cost.
+# objective: we maximise the pull on an open line, where the DC-OPF minimises the cost. The function hands
+# back its results one at a time, with `yield`.
 
 
 # %%
@@ -224,7 +225,7 @@ print(otslib.check_bounds(instance, otslib.Bounds(exact.capacity, too_small)))
 # ## Why the fixed lines must reach every bus
 #
 # Suppose that every line at bus 2 were switchable. No path of fixed lines would reach it, so (5) would
-# have no answer, and `otslib` says so.
+# have no answer, and `otslib` says so. Later chapters explain the ways out that its message names.
 
 # %%
 try:
@@ -260,7 +261,7 @@ ratio = (
 )
 row = large.network.lines.loc[longest]
 Markdown(rf"""
-Line {longest} joins the neighbours {row.from_bus} and {row.to_bus}, but the path between them takes
+Line {longest} joins the neighbours {row.from_bus} and {row.to_bus}, but the fixed path between them takes
 {len(paths[longest])} lines. Its big-M is {ratio[longest]:.0f} times its rating. The median switchable
 line has a big-M of {ratio.median():.1f} times its rating.
 """)
@@ -282,7 +283,7 @@ line has a big-M of {ratio.median():.1f} times its rating.
 # ```{exercise} Two big-Ms by hand
 # :label: ex-by-hand
 #
-# Read the big-Ms of lines 3 and 6 off the picture of the five-bus instance.
+# Read the big-Ms of lines 3 and 6 off {numref}`shortest-paths-1`.
 # ```
 
 # %% [markdown]

@@ -54,7 +54,8 @@ first = otslib.shortest_path_bounds(instance)
 # are **{term}`valid under the cap`**. That asks for less, so they can be smaller.
 #
 # Adding this one constraint to the bounding problems (6) gives the paper's problem **{term}`BM`**. We
-# write $\mathcal{R}$ for $\mathcal{R}(\mathbf{F}, \mathbf{M})$.
+# write $\mathcal{R}$ for $\mathcal{R}(\mathbf{F}, \mathbf{M})$, the grid's constraints. As before, $\mathcal{X}^0_{nm}$ holds our
+# line open, and lets the other switches lie anywhere from 0 to 1.
 #
 # $$
 # \begin{align*}
@@ -121,7 +122,7 @@ print(f"forward {forward:.1f} MW, backward {backward:.1f} MW")
 # ## Where a cap comes from
 #
 # How can we know that the optimum costs at most $\overline{C}$, before we have found it? Here are four
-# ways, from the loosest to the tightest.
+# caps, from the loosest to the tightest.
 #
 # **Naive.** Nothing costs more than serving the load with the most expensive generators:
 #
@@ -266,8 +267,7 @@ less room. It then gives {in_turn.backward:.0f} and {in_turn.forward:.0f} MW. Bo
 """)
 
 # %% [markdown]
-# Some bars end at zero. Under the greedy cap, for example, every pull on line 2 is negative, and so is
-# the maximum in (7a). As in the last chapter, we take zero instead, which is larger and so cuts off nothing more. BM can also
+# Some bars end at zero, where a negative maximum was raised to zero, as for line 2 under the greedy cap. BM can also
 # be infeasible. Then every point with this line open costs more than the cap, and we set both its big-Ms to zero. Both
 # rules are ours, and [appendix B](B_open_details.ipynb) tries another in place of the second.
 #
@@ -351,7 +351,7 @@ The next chapter tightens the capacities too, and shows what the cap is worth to
 # ```{exercise} The naive cap by hand
 # :label: ex-naive
 #
-# Work out the naive cap of the five-bus network from the picture in [](01_power_flow.ipynb).
+# Work out the naive cap of the five-bus network from {numref}`power-flow-1`.
 # ```
 
 # %% [markdown]

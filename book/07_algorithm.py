@@ -135,7 +135,7 @@ Line 6 is rated {rating:.0f} MW. But under the greedy cap its flow stays between
 #
 # Which should we tighten first, the big-Ms or the capacities?
 #
-# Each helps the other. Both are constants of the region $\mathcal{R}(\mathbf{F}, \mathbf{M})$, so a
+# Each can help the other. Both are constants of the region $\mathcal{R}(\mathbf{F}, \mathbf{M})$, so a
 # smaller big-M can shrink the region of BL, and a smaller capacity can shrink that of BM. So we take turns, and repeat. One
 # turn of each is an **iteration**. So an iteration is a {term}`pass` of BM over the switchable lines, as in the last
 # chapter, and then a pass of BL over all lines.
@@ -278,7 +278,7 @@ strong a model is.
 # `otslib.solve` takes such a name. It finds the cap, runs Algorithm 1 and solves the MILP. Last, it
 # solves the DC-OPF of the chosen topology, to confirm its cost. In its report, the big-M range is $\Delta^M$ and the flow range is
 # $\Delta^L$. The note at the end warns that bus 2 now hangs on a single line, a {term}`bridge`, whose failure or *trip* would
-# cut it off. [](15_security.ipynb) takes that up.
+# cut it off. Its word *plan* means the lines to open. [](15_security.ipynb) takes that up.
 
 # %%
 result = otslib.solve(instance, "BT-RC-H(4)")
@@ -303,7 +303,7 @@ large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
 large_cap = otslib.greedy(large).cost
 big = histories(large, large_cap)
 
-# %% mystnb={"figure": {"caption": "BT-RC-H(4) on a 118-bus instance. Each bar is one line, and its grey part is what has been cut away from that line's first range. Each linear program may lower one bound, and none ever raises one.", "name": "algorithm-lines"}, "image": {"alt": "Two bar charts with a bar per line, for the big-M ranges and the capacity ranges. Each range starts at 100%. Most fall in the first iteration, by very different amounts, and many fall further by the fourth."}} tags=["hide-input", "explorer-algorithm"]
+# %% mystnb={"figure": {"caption": "BT-RC-H(4) on a 118-bus instance. Each bar is one line. Its darkest part is what is left of that line's first range, and the rest has been cut away. Each linear program may lower one bound, and none ever raises one.", "name": "algorithm-lines"}, "image": {"alt": "Two bar charts with a bar per line, for the big-M ranges and the capacity ranges. Each range starts at 100%. Most fall in the first iteration, by very different amounts, and many fall further by the fourth."}} tags=["hide-input", "explorer-algorithm"]
 history = big["BT-RC"]
 stages = {
     "at the start": (0, "0.88"),
@@ -334,6 +334,10 @@ range, while {(shares > 90).sum()} keep over nine tenths of it. Now compare the 
 
 # %% mystnb={"figure": {"caption": "The same 118-bus instance under the greedy cap. On the left, BT-RC ends just below BT-OC.", "name": "algorithm-2"}, "image": {"alt": "Two line plots of the big-M range and the capacity range by iteration. The ranges keep falling over four iterations. BT-RC ends lowest in both, with BT-OC close to it in the big-M range and SP-RC close to it in the capacity range."}}
 plot_ranges(big)
+
+# %% [markdown]
+# Here is the same table as for five buses. `history` is BT-RC's list of bounds. It starts with the first bounds, which are
+# those of SP-OC.
 
 # %%
 large_gains = summary(large, big | {"SP-OC": history[:1]})

@@ -56,7 +56,8 @@ os.chdir(scratch.name)
 #
 # Most test networks come as MATPOWER `.m` files. The folded cell below writes a small one, `mine.m`, which has what the
 # paper's model lacks: a transformer with a {term}`tap`, a {term}`phase shifter`, a line with no rating, a line out of
-# service, and a quadratic cost. A tap is a ratio by which the line's susceptance is divided. A phase shifter changes
+# service, and a quadratic cost. A transformer joins two levels of voltage, and counts as a line.
+# Its tap is a ratio by which its susceptance is divided. A phase shifter changes
 # the drop in angle along its line by a set amount, and so changes the flow. MATPOWER calls a line a *branch*.
 #
 # A quadratic cost has a term in the square of the generator's output. A MILP cannot hold that, so `otslib` replaces the
@@ -109,7 +110,7 @@ instance = result.instance
 print(f"switchable {instance.switchable}, opened {result.opened}")
 print(f"{result.status}: {result.cost:,.2f} $/h, saving {result.saving:.1%}")
 
-# %% mystnb={"figure": {"caption": "The result. The generator with the quadratic cost has no single price to show. With no coordinates in the file, the buses are placed automatically.", "name": "own-network-1"}, "image": {"alt": "A four-bus network in which the direct line from bus 10 to bus 30 is open."}}
+# %% mystnb={"figure": {"caption": "The result. The generator at bus 10 has the quadratic cost, and so no single price to show. The one at bus 30 runs at its lower limit. With no coordinates in the file, the buses are placed automatically.", "name": "own-network-1"}, "image": {"alt": "A four-bus network in which the direct line from bus 10 to bus 30 is open."}}
 plots.draw_network(result)
 plt.show()
 
@@ -126,6 +127,9 @@ plt.show()
 #
 # Then read the notes. They say what `otslib` left out of your file, and whether the opened lines leave the grid more
 # fragile. They are in `result.notes`, and `print(result)` shows them last. This result has none.
+#
+# We named no method, so `otslib` chose {term}`FAST`, which [](12_fast.ipynb) explains. The other rows are those of
+# [](07_algorithm.ipynb).
 
 # %%
 print(result)
@@ -136,7 +140,7 @@ print(result)
 # these looser rules. Whatever flows a topology allows, the LP allows too, so no topology can cost less. We call the
 # LP's cost the **cost floor**, `result.cost_floor`.
 #
-# Our cost is at the floor, so nothing could beat it. Had we let only line 5 switch, the status would still be `optimal`,
+# Our cost is at the floor, as the next cell shows, so nothing could beat it. Had we let only line 5 switch, the status would still be `optimal`,
 # and only the floor would show that there may be more to gain. An `Instance` says which lines may switch. Give it a
 # list of them, or `"all"`, or `"tree"`, which keeps a {term}`spanning tree` of the highest ratings closed.
 
@@ -174,7 +178,7 @@ for old, new in zip(*rows, strict=True):
 
 # %% [markdown]
 # From a terminal, one line does all of this, and draws the result. With `--out result.xlsx` you get tables of the flows
-# and outputs instead. To price a plan of your own, with no search, name its lines, as in `--open 6`.
+# and outputs instead. To price a topology of your own, with no search, name its open lines, as in `--open 6`.
 #
 # ```console
 # otslib solve mine.m --out switched.m --draw result.png
@@ -213,7 +217,7 @@ assert abs(grids["switched"].objective - result.cost) < 0.01
 
 # %% [markdown]
 # A PyPSA network often holds many hours, its *snapshots*. `otslib` solves one of them, which you choose with
-# `load_instance(n, snapshot=...)`. Storage then runs as if that hour were the only one, and a note says so.
+# `load_instance(n, snapshot=...)`. Storage, such as a battery, then runs as if that hour were the only one, and a note says so.
 #
 # ## What the DC model missed
 #
@@ -254,7 +258,7 @@ planned = (
 )
 assert planned < 100 < loading
 Markdown(rf"""
-In the DC model the switched grid's fullest line is at {planned:.0f}% of its rating. In truth it is at {loading:.0f}%.
+In the DC model the switched grid's fullest line is at {planned:.0f}% of its rating. In the AC power flow it is at {loading:.0f}%.
 The city's voltage sags to {voltage:.1f}% of nominal, and {losses:.0f} MW are lost, which our cost leaves out. The closed
 grid overloads a line too, so any DC result needs a margin in its ratings. But the sag and the losses are far larger
 when all the power goes the long way round.
@@ -306,7 +310,7 @@ otslib.solve(otslib.Instance(triangle, switchable=[3])).dispatch.to_frame()
 
 # %% [markdown]
 # You cannot change a `Network` once it is made: `triangle.lines`, for example, gives you only a copy of its table. For
-# a what-if, make another network with `with_demand` or `dataclasses.replace`.
+# a what-if, make another network with `with_demand` or `dataclasses.replace`. This one is infeasible, and its note says why.
 
 # %%
 heat_wave = triangle.with_demand({3: 700})
