@@ -1,6 +1,7 @@
 // A printed result has its labels on the left. A line that wraps goes on under its value.
 
-const LABEL = /^(\S+( \S+)*)? {2,}(?=\S)/; // or the blank under a label
+// Two spaces end a label, or the blank under one. The longest label leaves room for only one.
+const LABEL = /^(up to \d lines |(\S+( \S+)*)? {2,})(?=\S)/;
 const COLUMNS = /\S {2,}\S.* {2,}\S/;
 
 function hang(line) {

@@ -178,10 +178,11 @@ def test_pinned_names_hide_no_part_of_a_number_whatever_the_width(levels, window
     assert len({box["x"] for box in boxes}) == max(levels, 1)
 
 
-def test_a_printed_result_wraps_under_its_value(window, address):
+@pytest.mark.parametrize("label", ["note", "up to 2 lines"])
+def test_a_printed_result_wraps_under_its_value(label, window, address):
     page = window("phone")
     page.goto(address + "book/14_few_lines.html")
-    note = page.locator(".printed-line", has_text=re.compile("^note ")).first
+    note = page.locator(".printed-line", has_text=re.compile(f"^{label} ")).first
     starts = note.evaluate(
         """line => {
             const text = new Range();
