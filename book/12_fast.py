@@ -47,8 +47,8 @@ plots.use_style()
 # Suppose that we have a good topology. How do we prove that none is better?
 #
 # Five buses are too easy for this chapter, so we take a lattice of sixteen. Each bus has a load of 20 MW, and each corner has a
-# generator. The ratings and the fixed tree are drawn at random. On a grid this small, the paper's tightening often leaves nothing to search. So we
-# took the first seed, counting from 0, for which it does leave something.
+# generator. The ratings and the fixed tree are drawn at random. On a grid this small, the paper's tightening often leaves nothing to search. So our
+# seed is the first, counting from 0, for which it does leave something.
 
 # %% tags=["hide-input", "live-tree"]
 SEED = 3
@@ -136,8 +136,8 @@ def is_empty(lp):
 # room to cheat, which makes the region smaller again.
 #
 # These bounds hold only for topologies in $\mathcal{D}$. We may use them in this node and below it, and nowhere else. So our function
-# tightens a new LP, and leaves the old one as it was. A **{term}`round`** solves BM and BL for each line that is still free, and we
-# run six.
+# tightens a new LP, and leaves the old one as it was. A **{term}`round`** solves BM and BL for each line that is still free, much like one
+# iteration of Algorithm 1. We run six.
 
 
 # %% tags=["live-tree"]
@@ -167,9 +167,9 @@ plt.show()
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 before, after = (bounds.big_m.sum(axis=None) for bounds in shown.values())
 longer = tightened(at_root, ()).bounds.big_m.loc[order[1:]].sum(axis=None)
-assert after < longer
+assert after < longer and is_empty(halves[not state])
 Markdown(f"""
-With {half}, the other lines' ranges lose {1 - after / before:.0%} of their total width. That is the work of the split. Without it,
+After tightening, the other half of this split is already a dead end. With {half}, the other lines' ranges lose {1 - after / before:.0%} of their total width. That is the work of the split. Without it,
 the same six further rounds take off {1 - longer / before:.0%}.
 """)
 
@@ -299,8 +299,10 @@ than others. Lines {counts.idxmax()} and {counts.idxmin()} are both decided in a
 # - **It jumps back.** Say that the search opens line A, and finds only dead ends below it. If none of them blames A, then closing A
 #   would lead to the very same dead ends. So FAST skips that half, and goes straight back to the deepest line that is to blame.
 # - **It splits on lines that are often blamed.** They are the ones that make regions empty, so deciding them early brings the dead ends
-#   nearer to the root ({ref}`ex-blame-order`). A dead end that blames few lines counts for more. One that blames three rules out an eighth
-#   of all topologies, and one that blames ten only a thousandth. So FAST adds that share to the blame of each of its lines.
+#   nearer to the root ({ref}`ex-blame-order`).
+#
+# For that, FAST keeps a score for each line. A dead end that blames three lines rules out an eighth of all topologies, and one that
+# blames ten only a thousandth. So FAST adds that share to the score of each blamed line.
 #
 # Solvers know this as *conflict analysis* {cite:p}`achterberg2007conflict`. Our function pays an LP for each decided line. The next
 # section gets the blame with no further LP.
@@ -321,8 +323,8 @@ than others. Lines {counts.idxmax()} and {counts.idxmin()} are both decided in a
 # The answer is 64 MW, at $p_1 = 100$ and $p_2 = 20$. Suppose that rounding stops our solver at $p_1 = 99$. It then reports 63.4 MW, which is
 # not a valid bound.
 #
-# So we ignore the solver's value, and use its **{term}`multiplier`** $y \ge 0$ for the constraint $p_1 + p_2 \le 120$. That is the constraint's
-# {term}`dual`. Write the flow as $y$ times the constraint's left side, plus whatever is left over. Then take each of the three terms at its largest:
+# So we ignore the solver's value, and use its **{term}`multiplier`** $y \ge 0$ for the constraint $p_1 + p_2 \le 120$. The best choice is the constraint's
+# {term}`dual`, which the solver gives us too. Write the flow as $y$ times the constraint's left side, plus whatever is left over. Then take each of the three terms at its largest:
 #
 # $$
 # \begin{align*}
@@ -363,7 +365,7 @@ plt.show()
 # FAST proves each bound and each dead end like this, from a copy of the constraints that its solver never changes. A small margin covers
 # the rounding in that one sum. If a proof comes out too weak, FAST just searches on. And a topology counts only after HiGHS has solved its {term}`DC-OPF`.
 #
-# The same sum gives the blame. Suppose that a node needs $f \ge 70$ MW. Our bound of 64 shows that it is a dead end, with 6 MW to
+# The same sum gives the blame. Suppose that a node can meet the target only if this line carries $f \ge 70$ MW. Our bound of 64 shows that it is a dead end, with 6 MW to
 # spare. Deciding a line narrows the range of some variable. To mimic that, pretend that freeing a line raises the limit of $p_1$ from 100 to 110.
 
 # %%
@@ -378,10 +380,11 @@ print(f"with that line free, the bound is {loss:.0f} MW higher")
 #
 # What else does the real method need?
 #
-# - **A topology to begin with.** Ours was borrowed. FAST finds one by a {term}`neighbourhood search`, which it calls its *walk*.
+# - **A topology to begin with.** Ours was borrowed. FAST finds one by a {term}`neighbourhood search`, which it calls its *walk*:
+#   it frees a few dozen lines of the best topology so far, searches among those alone, and repeats that with other lines.
 #   Whenever the walk or the tree finds a cheaper topology, the target falls.
-# - **A sense of when to tighten.** Rounds are dear, so FAST first tries to finish a part of the tree by a plain search with blame. If that
-#   takes too many nodes, it gives up, splits the part on the most blamed line, and tightens in each half.
+# - **A sense of when to tighten.** Rounds are dear, so FAST first tries to finish a node and all below it by a plain search with blame. If that
+#   takes too many nodes, it gives up, splits that node on the most blamed line, and tightens in each half.
 # - **Sharper rounds.** If a closed line always carries from 20 to 50 MW, Algorithm 1 allows 0 to 50. FAST keeps $f \ge 20$, which is $-f \le -20$: a backward capacity of −20 MW. And
 #   if BM or BL is infeasible, the line has only one state left, so FAST decides it with no split.
 #
@@ -430,7 +433,7 @@ def summary(runs, methods):
     times = runs.by_method("time")[list(methods)].dropna()
     proved = runs.by_method("status").loc[times.index] == "optimal"
     rows = [
-        f"| {label} | {proved[name].sum()} of {len(times)} | {study.shifted_geometric_mean(times[name]):.1f} "
+        f"| {label} | {proved[name].sum()} of {len(times)} | {study.shifted_geometric_mean(times[name]):.2f} "
         f"| {times[name].mean():.1f} | {times[name].max():,.1f} |"
         for name, label in methods.items()
     ]
@@ -458,7 +461,7 @@ from those. The paper's methods were timed on another machine, and FAST's design
 # %% [markdown]
 # That compares two whole programs, with different LP solvers and different searches. How much is due to the tightening?
 #
-# To find out, we repeat the lattice's experiment with FAST itself, on the fresh instances. All three versions share the walk, which tightens
+# To find out, we repeat the lattice's experiment with FAST itself, on the fresh instances: with no tightening, with it at the root only, and with it in the tree too. All three versions share the walk, which tightens
 # its own small problems, so they differ in the proof. The last version is FAST itself, timed again.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -479,13 +482,13 @@ Markdown(f"""
 Each run had {worth.settings.time_limit:.0f} s, and an unproved one counts at that limit, which flatters a version that often meets it. With no tightening, the search leaves
 {none or "none"} of the instances unproved. Tightening at the root, which is the paper's idea, leaves {root or "none"}. Carrying it into the tree leaves {inside or "none"}.
 
-So tightening is what settles the hard instances. On a typical one, the walk and the quick search do most of the work: with no
+So tightening is what settles the hard instances. On a typical one, the walk and the plain search do most of the work: with no
 tightening, the median time is only {plain:.1f} s.
 """)
 
 # %% [markdown]
-# All these runs are on one network, with a fixed tree. [](11_all_lines.ipynb) lets every line switch. The problem is still
-# {term}`NP-hard`, and on other networks FAST can meet its time limit. It then returns its best topology, and a {term}`lower bound`.
+# All these runs are on one network, with a fixed tree. With every line switchable, as in [](11_all_lines.ipynb), FAST takes longer. And no method
+# is always quick, since the problem is {term}`NP-hard`. On other networks FAST can meet its time limit. It then returns its best topology, and a {term}`lower bound`.
 #
 # ## What to remember
 #

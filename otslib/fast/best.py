@@ -128,7 +128,8 @@ class Best:
         blame = np.zeros((2, len(part.state))) if blame is None else blame
         guide, own_blame = self.topology[lines], np.ascontiguousarray(blame[:, lines])
         step = GAP_SHARE * self._step(target)
-        is_done = tree.search(table, self.instance.budget, guide, own_blame, step / unit, nodes)
+        budget, discount = self.instance.budget, _discount(self.instance)
+        is_done = tree.search(table, budget, guide, own_blame, discount, step / unit, nodes)
         blame[:, lines] = own_blame
         if (last_target := table.high[2 * len(lines)]) == target / unit:
             return is_done
@@ -167,10 +168,18 @@ class Best:
         self._quantities = eliminated(self._model, self.instance) or self._quantities
 
 
+def _discount(instance: Instance) -> float:
+    """A dead end that blames one line more rules out half as many topologies.
+
+    With no fixed tree and no budget, that measure leads to poor splits, so all count alike.
+    """
+    return 0.5 if instance.is_spanned or instance.budget < len(instance.switchable) else 1.0
+
+
 def _compile(table: Table) -> None:
     compile_for(tree.enter, table, 0.0)
     compile_for(tree.tighten, table, 0)
     compile_for(tree.can_bind, table, 0)
     compile_for(tree.least_cost, table)
     compile_for(tree.close_needless, table)
-    compile_for(tree.search, table, 0, table.state, np.zeros((2, 2)), 0.0, 0)
+    compile_for(tree.search, table, 0, table.state, np.zeros((2, 2)), 0.0, 0.0, 0)

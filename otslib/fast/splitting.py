@@ -16,7 +16,7 @@ NODES_PER_LINE = 35  # a search that needs more, for each switchable line, is gi
 ROUNDS = 6, 2  # of BM and BL, at most: at the root, and after each split
 INHERITED = 0.5  # of a part's blame, by its halves
 MUCH_LOWER = 2e-3  # of the cost: ranges for such a new cost are worth more than the work so far
-PARTS_BEFORE_WALK = 6  # and twice as many before each further one
+PARTS_BEFORE_WALK = 6  # and half as many again before each further one
 PATIENCE = 5  # of such a walk, times the square root of the parts that are done
 
 
@@ -37,9 +37,9 @@ def prove(best: "Best", rounds: tuple[int, int], clock: Clock, most_parts: float
     with clock.status_line("FAST") as status:
         while waiting and clock.remaining and done < most_parts:
             if done == next_walk:
-                parts = [each.part for each in waiting]
-                walk(best, [best.root] * len(parts) + parts, round(PATIENCE * done**0.5), clock)
-                next_walk *= 2
+                parts = [best.root, *(each.part for each in waiting)]
+                walk(best, parts, round(PATIENCE * done**0.5), clock)
+                next_walk += next_walk // 2
             at_root, own_rounds = rounds
             if not done or best.cost + MUCH_LOWER * abs(best.cost) < root_cost:
                 if not (root := best.tightened(best.root, at_root, clock)):

@@ -137,12 +137,19 @@ def close_needless(table: Table) -> None:
 
 @compiled()
 def search(
-    table: Table, budget: int, guide: np.ndarray, blame: np.ndarray, gap: float, nodes: int
+    table: Table,
+    budget: int,
+    guide: np.ndarray,
+    blame: np.ndarray,
+    discount: float,
+    gap: float,
+    nodes: int,
 ) -> bool:
     """Go depth first through the topologies under the target. True if none is left in the end.
 
     Each line is first tried in the state that ``guide`` gives it. A topology that is found becomes
-    the guide, and the target falls to ``gap`` below its cost.
+    the guide, and the target falls to ``gap`` below its cost. A dead end counts less, by
+    the ``discount``, for each line that it blames.
     """
     lines, cost = len(table.state), 2 * len(table.state)
     path, wanted, depth = np.empty(lines, np.int64), np.empty(lines, np.int64), 0
@@ -160,7 +167,7 @@ def search(
             loss[path[depth - 1]] = np.inf
         if shortfall:
             is_blamed = _culprits(path[:depth], loss, shortfall)
-            weight = 0.5 ** is_blamed.sum()  # the share of all topologies that this rules out
+            weight = discount ** is_blamed.sum()
             for line in range(lines):
                 blame[RECENT, line] = MEMORY * blame[RECENT, line] + weight * is_blamed[line]
                 blame[TOTAL, line] += weight * is_blamed[line]

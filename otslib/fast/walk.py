@@ -17,7 +17,8 @@ from otslib.fast.table import FREE, OPEN, Part
 if TYPE_CHECKING:
     from otslib.fast.best import Best
 
-FREE_LINES = 30
+FREE_LINES, MOST_LINES = 30, 60  # of one neighbourhood
+LINES_PER_FAILURE = 3  # between those two
 NODES, MORE_NODES, MOST_NODES = 500, 100, 4000  # for one neighbourhood, and more with each failure
 REAL_GAIN = 1e-4  # of the cost
 SCATTERED = 0.3  # the share of neighbourhoods that do not lie around one line
@@ -39,7 +40,9 @@ def walk(best: "Best", within: Sequence[Part], patience: int, clock: Clock) -> N
         while best.point and failures < patience and clock.remaining:
             before, prices = best.cost, best.point.multipliers.prices
             root = within[best.draw.integers(len(within))]
-            if part := best.tightened(_neighbourhood(best, root, prices, graph, ends), 1, clock):
+            size = min(max(LINES_PER_FAILURE * failures, FREE_LINES), MOST_LINES)
+            around = _neighbourhood(best, root, size, prices, graph, ends)
+            if part := best.tightened(around, 1, clock):
                 nodes = min(NODES + MORE_NODES * failures, MOST_NODES)
                 best.searched(part, nodes)
             failures = 0 if best.cost < before - REAL_GAIN * abs(before) else failures + 1
@@ -47,7 +50,12 @@ def walk(best: "Best", within: Sequence[Part], patience: int, clock: Clock) -> N
 
 
 def _neighbourhood(
-    best: "Best", root: Part, prices: np.ndarray, graph: sparse.csr_array, ends: np.ndarray
+    best: "Best",
+    root: Part,
+    size: int,
+    prices: np.ndarray,
+    graph: sparse.csr_array,
+    ends: np.ndarray,
 ) -> Part:
     """It frees lines across which prices differ, since that is where congestion costs money."""
     topology, draw = best.topology, best.draw
@@ -65,5 +73,5 @@ def _neighbourhood(
     if is_open.sum() + 2 >= best.instance.budget:  # to open one line, another must close
         score[is_open & (draw.random(count) < 0.4)] = np.inf
     state = np.where(is_free, topology, root.state)
-    state[np.flatnonzero(is_free)[np.argsort(-score[is_free])[:FREE_LINES]]] = FREE
+    state[np.flatnonzero(is_free)[np.argsort(-score[is_free])[:size]]] = FREE
     return root._replace(state=state)
