@@ -475,12 +475,15 @@ none, root, inside = (
     worth.by_method("status")[list(labels)].dropna() != "optimal"
 ).sum()
 plain = worth.by_method("time")["NO TIGHTENING"].median()
-assert none > root > inside and plain < times[pair[0]].median() / 5
+slowest = worth.by_method("time").max()
+assert none > root == inside == 0 and plain < times[pair[0]].median() / 5
+assert slowest["AT THE ROOT"] > slowest.FAST
 Markdown(f"""
 {summary(worth, labels)}
 
 Each run had {worth.settings.time_limit:.0f} s, and an unproved one counts at that limit, which flatters a version that often meets it. With no tightening, the search leaves
-{none or "none"} of the instances unproved. Tightening at the root, which is the paper's idea, leaves {root or "none"}. Carrying it into the tree leaves {inside or "none"}.
+{none} of the instances unproved. Tightening at the root, which is the paper's idea, proves them all. Carrying it into the tree cuts the
+slowest run from {slowest["AT THE ROOT"]:.1f} s to {slowest.FAST:.1f} s.
 
 So tightening is what settles the hard instances. On a typical one, the walk and the plain search do most of the work: with no
 tightening, the median time is only {plain:.1f} s.

@@ -26,7 +26,7 @@ from otslib.fast.table import (
 )
 from otslib.grid.costs import has_quadratic_costs, tangents
 from otslib.grid.instance import Instance
-from otslib.grid.rules import is_allowed
+from otslib.grid.rules import has_budget, is_allowed
 from otslib.grid.terms import add_cost_cuts
 from otslib.paper.bounding_lp import padded
 
@@ -173,7 +173,7 @@ def _discount(instance: Instance) -> float:
 
     With no fixed tree and no budget, that measure leads to poor splits, so all count alike.
     """
-    return 0.5 if instance.is_spanned or instance.budget < len(instance.switchable) else 1.0
+    return 0.5 if instance.is_spanned or has_budget(instance) else 1.0
 
 
 def _compile(table: Table) -> None:

@@ -13,7 +13,7 @@ from otslib.fast.table import NODES, PIVOTS, bounds_of, eliminated, table_size, 
 from otslib.fast.walk import walk
 from otslib.grid.bounds import Bounds
 from otslib.grid.instance import Instance, refuse_security
-from otslib.grid.rules import is_allowed
+from otslib.grid.rules import has_budget, is_allowed
 from otslib.paper.caps import naive_cap
 from otslib.sieve.method import chain
 from otslib.sieve.plans import plan_count
@@ -137,8 +137,7 @@ def fast_search(
 
 def _is_for_milp(instance: Instance) -> bool:
     """Whether the tree is unlikely to end, so that the MILP must have its turn."""
-    has_budget = instance.budget < len(instance.switchable)
-    return has_budget or table_size(instance) > LARGEST_FOR_TREE
+    return has_budget(instance) or table_size(instance) > LARGEST_FOR_TREE
 
 
 def _walk_and_prove(best: "Best", rounds: tuple[int, int], clock: Clock) -> float:

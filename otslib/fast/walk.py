@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from otslib.clock import Clock
 from otslib.fast.table import FREE, OPEN, Part
+from otslib.grid.rules import has_budget
 
 if TYPE_CHECKING:
     from otslib.fast.best import Best
@@ -36,11 +37,12 @@ def walk(best: "Best", within: Sequence[Part], patience: int, clock: Clock) -> N
     ends = np.array([buses.get_indexer(lines[side]) for side in ("from_bus", "to_bus")])
     graph = sparse.csr_array((np.ones(len(lines)), tuple(ends)), shape=(len(buses), len(buses)))
     ends = ends[:, lines.index.isin(best.instance.switchable)]
+    most_lines = FREE_LINES if has_budget(best.instance) else MOST_LINES  # few of them could open
     with clock.status_line("FAST, walking") as status:
         while best.point and failures < patience and clock.remaining:
             before, prices = best.cost, best.point.multipliers.prices
             root = within[best.draw.integers(len(within))]
-            size = min(max(LINES_PER_FAILURE * failures, FREE_LINES), MOST_LINES)
+            size = min(max(LINES_PER_FAILURE * failures, FREE_LINES), most_lines)
             around = _neighbourhood(best, root, size, prices, graph, ends)
             if part := best.tightened(around, 1, clock):
                 nodes = min(NODES + MORE_NODES * failures, MOST_NODES)

@@ -15,6 +15,10 @@ def is_allowed(instance: Instance, opened: Collection[int]) -> bool:
     return len(opened) <= instance.budget and not splits(instance, opened)
 
 
+def has_budget(instance: Instance) -> bool:
+    return instance.budget < len(instance.switchable)
+
+
 def splits(instance: Instance, opened: Collection[int]) -> bool:
     return not instance.is_spanned and bool(buses_cut_off(instance.network.lines, opened))
 
