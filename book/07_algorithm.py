@@ -240,7 +240,7 @@ plot_ranges(small)
 #
 # But small ranges are not the goal. The goal is a faster search, and for that branch and bound needs a high
 # {term}`lower bound` from the {term}`relaxation`: the higher it is, the sooner nodes are dropped. So we put each variant's
-# last big-Ms and capacities into the MILP, solve its relaxation, and list that cost beside the ranges.
+# last big-Ms and capacities into the MILP, solve its relaxation, and list that cost beside the ranges, as "relaxed".
 
 
 # %%
@@ -252,7 +252,7 @@ def summary(instance, histories):
         model.solve("highs", output_flag=False)
         ranges = otslib.relative_ranges(history[-1], history[0]).mean()
         rows[name] = *ranges, round(model.objective.value)
-    columns = ["ΔM (%)", "ΔL (%)", "relaxation ($/h)"]
+    columns = ["ΔM (%)", "ΔL (%)", "relaxed ($/h)"]
     return pd.DataFrame(rows.values(), list(rows), columns)
 
 
@@ -260,7 +260,7 @@ gains = summary(instance, small | {"SP-OC": [first]})
 gains.round(1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-roots = gains["relaxation ($/h)"]
+roots = gains["relaxed ($/h)"]
 assert np.isclose(*gains["ΔM (%)"][["BT-RC", "BT-OC"]], atol=0.1)
 assert roots.idxmax() == "BT-RC"
 Markdown(rf"""
@@ -303,7 +303,7 @@ large = otslib.random_instance(otslib.load_network("ieee118"), seed=1)
 large_cap = otslib.greedy(large).cost
 big = histories(large, large_cap)
 
-# %% mystnb={"figure": {"caption": "BT-RC-H(4) on a 118-bus instance. Each bar is one line. Its darkest part is what is left of that line's first range, and the rest has been cut away. Each linear program may lower one bound, and none ever raises one.", "name": "algorithm-lines"}, "image": {"alt": "Two bar charts with a bar per line, for the big-M ranges and the capacity ranges. Each range starts at 100%. Most fall in the first iteration, by very different amounts, and many fall further by the fourth."}} tags=["hide-input", "explorer-algorithm"]
+# %% mystnb={"figure": {"caption": "BT-RC-H(4) on a 118-bus instance. Each bar is one line. Its most strongly coloured part is what is left of that line's first range, and the rest has been cut away. Each linear program may lower one bound, and none ever raises one.", "name": "algorithm-lines"}, "image": {"alt": "Two bar charts with a bar per line, for the big-M ranges and the capacity ranges. Each range starts at 100%. Most fall in the first iteration, by very different amounts, and many fall further by the fourth."}} tags=["hide-input", "explorer-algorithm"]
 history = big["BT-RC"]
 stages = {
     "at the start": (0, "0.88"),
@@ -345,7 +345,7 @@ large_gains.round(1)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 once = otslib.relative_ranges(history[1], history[0]).delta_m.mean()
-ends, lows = large_gains["ΔM (%)"], large_gains["relaxation ($/h)"]
+ends, lows = large_gains["ΔM (%)"], large_gains["relaxed ($/h)"]
 assert ends.idxmin() == lows.idxmax() == "BT-RC"
 Markdown(rf"""
 Here the later iterations pay: BT-RC's $\Delta^M$ is {once:.1f}% after one, and {ends["BT-RC"]:.1f}% after four.
@@ -364,10 +364,10 @@ more for the relaxation, which costs {lows["BT-RC"]:,.0f} \$/h with them and {lo
 uncapped = otslib.tighten(large, "BT-RC", 4, otslib.naive_cap(large))
 by_cap = summary(large, {"BT-RC-N(4)": uncapped})
 by_cap.loc["BT-RC-H(4)"] = large_gains.loc["BT-RC"]
-by_cap.round(1).astype({"relaxation ($/h)": int})
+by_cap.round(1).astype({"relaxed ($/h)": int})
 
 # %% mystnb={"figure": {"caption": "What is left for branch and bound on the 118-bus instance. Each bar runs from the relaxation's cost up to the greedy topology's, and the optimum lies somewhere on it. Shorter is better.", "name": "algorithm-cap-worth"}, "image": {"alt": "Three horizontal bars that all end at the greedy cost. That of SP-OC is longest. Tightening under the naive cap shortens it from the left, and tightening under the greedy cap shortens it further."}} tags=["hide-input"]
-sp_oc, no_cap, capped = lows["SP-OC"], *by_cap["relaxation ($/h)"]
+sp_oc, no_cap, capped = lows["SP-OC"], *by_cap["relaxed ($/h)"]
 starts = {
     "no tightening\nSP-OC": sp_oc,
     "naive cap\nBT-RC-N(4)": no_cap,

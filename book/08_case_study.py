@@ -98,7 +98,7 @@ for ax, (column, name) in zip(axes, names.items(), strict=True):
     ax.set(xlabel=name, xlim=(40, 104))
     ax.grid(alpha=0.25)
 axes[0].invert_yaxis()
-axes[1].legend(loc="upper left")
+axes[1].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

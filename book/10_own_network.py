@@ -174,7 +174,8 @@ rows = [
 ]
 for old, new in zip(*rows, strict=True):
     if old != new:
-        print(f"before {old}\nafter  {new}")
+        print("before:", *old.split())
+        print("after:", *new.split())
 
 # %% [markdown]
 # From a terminal, one line does all of this, and draws the result. With `--out result.xlsx` you get tables of the flows

@@ -32,7 +32,7 @@ import random
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from IPython.display import Markdown
+from IPython.display import Markdown, display
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
@@ -202,7 +202,7 @@ ways = {"never": 0, "at the root": 1, "after every split": np.inf}
 trees = {way: search(region(first, ()), ways[way]) for way in ways}
 pd.Series({way: len(trees[way]) for way in ways}).to_frame("nodes")
 
-# %% mystnb={"figure": {"caption": "One proof on the lattice, with the root at the top. In each split the line is open on the left, and closed on the right. The whole tree is the search with no tightening. Blue branches are still needed, and tightening saves the pale ones.", "name": "fast-tree"}, "image": {"alt": "A large pale tree, of which tightening at the root leaves a part, and tightening after every split only a few nodes near the top."}} tags=["hide-input", "explorer-tighten"]
+# %% mystnb={"figure": {"caption": "One proof on the lattice, with the root at the top. In each split the line is open on the left, and closed on the right. The whole tree is the search with no tightening. Blue branches are still needed, and tightening saves the faint ones.", "name": "fast-tree"}, "image": {"alt": "A large pale tree, of which tightening at the root leaves a part, and tightening after every split only a few nodes near the top."}} tags=["hide-input", "explorer-tighten"]
 whole, across = trees["never"], {}
 ends = [node for node in whole if (*node, True) not in whole]
 for node in reversed(whole):  # a node lies midway between its halves
@@ -429,18 +429,21 @@ plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 def summary(runs, methods):
-    """A Markdown table, over the instances that all these methods ran."""
+    """A table, over the instances that all these methods ran."""
     times = runs.by_method("time")[list(methods)].dropna()
-    proved = runs.by_method("status").loc[times.index] == "optimal"
-    rows = [
-        f"| {label} | {proved[name].sum()} of {len(times)} | {study.shifted_geometric_mean(times[name]):.2f} "
-        f"| {times[name].mean():.1f} | {times[name].max():,.1f} |"
-        for name, label in methods.items()
-    ]
-    head = (
-        "| | Proved | SGM (s) | Mean (s) | Slowest (s) |\n|---|--:|--:|--:|--:|"
-    )
-    return "\n".join([head, *rows])
+    proved = runs.by_method("status").loc[times.index, times.columns]
+    columns = {
+        "Proved": (proved == "optimal")
+        .sum()
+        .map(f"{{}} of {len(times)}".format),
+        "SGM (s)": [
+            round(study.shifted_geometric_mean(times[name]), 2)
+            for name in times
+        ],
+        "Mean (s)": times.mean().round(1),
+        "Slowest (s)": times.max().round(1),
+    }
+    return pd.DataFrame(columns).rename(index=methods).rename_axis(None)
 
 
 gains = times[pair[0]] / times.FAST
@@ -448,9 +451,8 @@ long = study.shipped_study("long")
 own = long.by_method("time").FAST
 assert gains.min() > 1 and not len(study.conflicts(fresh))
 assert (long.by_method("status").FAST == "optimal").all()
+display(summary(fresh, {name: name for name in pair}))
 Markdown(rf"""
-{summary(fresh, {name: name for name in pair})}
-
 By the {{term}}`shifted geometric mean` (SGM) of the times, **FAST is {speed_up.value:.0f} times as fast**, with a 95% {{term}}`confidence interval` of
 {speed_up.low:.0f} to {speed_up.high:.0f}. On single instances the factor runs from {gains.min():.0f} to {gains.max():.0f}.
 
@@ -478,9 +480,8 @@ plain = worth.by_method("time")["NO TIGHTENING"].median()
 slowest = worth.by_method("time").max()
 assert none > root == inside == 0 and plain < times[pair[0]].median() / 5
 assert slowest["AT THE ROOT"] > slowest.FAST
+display(summary(worth, labels))
 Markdown(f"""
-{summary(worth, labels)}
-
 Each run had {worth.settings.time_limit:.0f} s, and an unproved one counts at that limit, which flatters a version that often meets it. With no tightening, the search leaves
 {none} of the instances unproved. Tightening at the root, which is the paper's idea, proves them all. Carrying it into the tree cuts the
 slowest run from {slowest["AT THE ROOT"]:.1f} s to {slowest.FAST:.1f} s.

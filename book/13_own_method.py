@@ -135,7 +135,7 @@ plt.show()
 # An open line has $x = 0$ and $f = 0$, so (C1a) says $0 \ge 0$. For a closed line it says $u f \ge a$, which {term}`BL` has proved of every point under the cap. (C1b) follows in the
 # same way from {term}`BM`. So the cut is {term}`valid under the cap`, like the big-Ms of [](06_cost_cap.ipynb).
 #
-# An {class}`~otslib.BoundingLP` holds all the bounding problems of an instance. Its `reach` solves BL for a closed line, and BM for an open one. The answer is minus
+# A {class}`~otslib.BoundingLP` holds all the bounding problems of an instance. Its `reach` solves BL for a closed line, and BM for an open one. The answer is minus
 # infinity if the LP is infeasible, and we pass over those.
 
 

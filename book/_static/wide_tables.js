@@ -9,7 +9,7 @@ function markWide(table) {
   const row = table.tBodies[0]?.rows[0];
   if (!frame || !row) return;
   const [wasWide, scrolled] = [frame.classList.contains("scrolls"), frame.scrollLeft];
-  frame.classList.remove("scrolls", "pins"); // so that we measure the table as it was made
+  frame.classList.remove("scrolls", "pins", "goes-on"); // so that we measure the table as it was made
   frame.scrollLeft = 0;
   if (frame.scrollWidth <= frame.clientWidth + 1) return;
 
@@ -19,7 +19,7 @@ function markWide(table) {
   const columns = values.map(left);
   const widest = Math.max(...values.map((cell) => cell.offsetWidth));
   const room = Math.min(WIDEST_PINNED * frame.clientWidth, frame.clientWidth - widest);
-  const pins = table.matches(".dataframe") && columns[0] < room;
+  const pins = !table.querySelector(".wordy") && columns[0] < room;
   const edge = pins ? columns[0] : 0; // where the part that scrolls begins
 
   // The scroll must end at the start of a column, or 0.65 could be cut to read 65.
@@ -38,6 +38,18 @@ function markWide(table) {
   frame.classList.add("scrolls");
   frame.classList.toggle("pins", pins);
   frame.scrollLeft = wasWide ? scrolled : columns[discussed(frame)] - columns[0];
+  frame.onscroll = () => markEnd(frame);
+  markEnd(frame);
+}
+
+// The right edge fades while more follows, or a 120 that is cut there would read as 12.
+function markEnd(frame) {
+  frame.classList.toggle("goes-on", frame.scrollLeft + frame.clientWidth < frame.scrollWidth - 1);
+}
+
+// Printed columns do not wrap, so they scroll too.
+function markCut(text) {
+  text.classList.toggle("cut", text.scrollWidth > text.clientWidth + 1);
 }
 
 // The cell tag from-column-5 says that the text discusses the fifth column of numbers, and the next.
@@ -52,7 +64,10 @@ addEventListener("load", () => {
     cell.classList.toggle("wordy", cell.textContent.length > WORDY);
   }
   const markAll = () =>
-    requestAnimationFrame(() => article.querySelectorAll("table").forEach(markWide));
+    requestAnimationFrame(() => {
+      article.querySelectorAll("table").forEach(markWide);
+      article.querySelectorAll(".cell_output pre").forEach(markCut);
+    });
   // The article also changes its size when a folded solution opens, or its maths is typeset.
   new ResizeObserver(markAll).observe(article);
   article.addEventListener("input", markAll); // a slider may draw a new table

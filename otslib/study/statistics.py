@@ -1,6 +1,6 @@
 """Summaries of erratic run times."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,13 +30,13 @@ class Estimate(NamedTuple):
         return f"{self.value:{layout}}{interval}"
 
 
-def shifted_geometric_mean(times: ArrayLike) -> np.ndarray:
+def shifted_geometric_mean(times: ArrayLike) -> Any:
     """The geometric mean of the times plus 1 s, less that second, along the last axis.
 
     Returns:
         One mean for a list of times, and one for each row of a table.
     """
-    return np.asarray(np.exp(np.log(np.asarray(times) + SHIFT).mean(axis=-1)) - SHIFT)
+    return np.exp(np.log(np.asarray(times) + SHIFT).mean(axis=-1)) - SHIFT
 
 
 def paired_ratio(slow: ArrayLike, fast: ArrayLike, *, geometric: bool = True) -> Estimate:

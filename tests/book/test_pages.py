@@ -178,6 +178,15 @@ def test_pinned_names_hide_no_part_of_a_number_whatever_the_width(levels, window
     assert len({box["x"] for box in boxes}) == max(levels, 1)
 
 
+def test_a_wide_table_fades_at_its_right_edge_until_its_end(window, address):
+    page = window("phone")
+    page.goto(address + "book/reference/contributing.html")
+    frame = page.locator(".scrolls.pins").first
+    expect(frame).not_to_have_css("mask-image", "none")
+    frame.evaluate("frame => frame.scrollLeft = frame.scrollWidth")
+    expect(frame).to_have_css("mask-image", "none")
+
+
 @pytest.mark.parametrize("label", ["note", "up to 2 lines"])
 def test_a_printed_result_wraps_under_its_value(label, window, address):
     page = window("phone")

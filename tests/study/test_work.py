@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import otslib
-from otslib.study import load_study, shipped_study
+from otslib.study import load_study, shifted_geometric_mean, shipped_study
 
 
 def repeated(study, number, method):
@@ -29,3 +29,7 @@ def test_a_stored_run_repeats_to_the_iteration(method):
 def test_a_shipped_run_repeats_to_the_iteration():
     run, again = repeated(shipped_study(), 65, "BT-RC-H(4)")
     assert (again.nodes, again.iterations) == (run.nodes, run.iterations)
+
+
+def test_the_mean_of_a_list_is_a_number_that_rounds():
+    assert round(shifted_geometric_mean([0, 3]), 2) == 1
