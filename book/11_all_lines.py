@@ -409,7 +409,7 @@ print(f"{model.objective.value:,.0f} $/h")
 # lines, and one constraint is enough:
 #
 # $$
-# \sum_{(n,m) \in \mathcal{L}_S} (1 - x_{nm}) \le J \tag{B1}
+# \sum_{(n,m) \in \mathcal{L}_S} (1 - x_{nm}) \le J \tag{J1}
 # $$
 #
 # With *no budget*, any number of lines may open.
@@ -441,7 +441,7 @@ With no budget, (L2) gave {block_big_ms(small)[3]:.0f} MW.
 # connected:
 #
 # $$
-# M_{nm} = b_{nm} \max_{O} \ell_{nm}(O) \tag{B2}
+# M_{nm} = b_{nm} \max_{O} \ell_{nm}(O) \tag{J2}
 # $$
 #
 # On five buses we can simply try every $O$.
@@ -459,7 +459,7 @@ def budget_big_ms(budget):
                 start, end = lines.from_bus[line], lines.to_bus[line]
                 length = nx.shortest_path_length(graph, start, end, "span")
                 worst[line] = max(worst[line], length)
-    return small.susceptance * worst  # (B2)
+    return small.susceptance * worst  # (J2)
 
 
 # %% [markdown]
@@ -468,7 +468,7 @@ def budget_big_ms(budget):
 # %%
 model = switching_model(budget_big_ms(2))
 add_tokens(model)
-model.add_constraints((1 - model["closed"]).sum() <= 2)  # (B1)
+model.add_constraints((1 - model["closed"]).sum() <= 2)  # (J1)
 cost_of_two = optimum(model)
 print(f"{cost_of_two:,.0f} $/h")
 
@@ -497,10 +497,10 @@ for budget in (1, 2, None):
     print(f"budget {budget or 'none':>4}: mean big-M {mean:6,.0f} MW")
 
 # %% [markdown]
-# Each further line of budget multiplies the number of sets to try. So `otslib` uses (B2) only for budgets of up to four. For a larger one, it takes the big-Ms that need no budget.
+# Each further line of budget multiplies the number of sets to try. So `otslib` uses (J2) only for budgets of up to four. For a larger one, it takes the big-Ms that need no budget.
 #
 # Either way, these are only the first big-Ms, $\mathbf{M}^0$. The bounding problems BM and BL then tighten them as in
-# [](07_algorithm.ipynb), with (B1) as one more constraint. So all the paper's methods with BT (bound tightening) in their name
+# [](07_algorithm.ipynb), with (J1) as one more constraint. So all the paper's methods with BT (bound tightening) in their name
 # work without a tree. Those with SP do not, since they take their big-Ms from shortest paths over fixed lines.
 #
 # ## The saving against the budget

@@ -120,19 +120,19 @@ for ax, (title, (state, most)) in zip(axes, panels.items(), strict=True):
 plt.show()
 
 # %% [markdown]
-# Write $a$ for the least amount, which is the reach without its minus sign. Let $u$ be $+1$ if the line's way is forward, and $-1$ if it is backward. A line that is one-way when closed gets (C1a),
-# and one that is one-way when open gets (C1b), each with its own $a$ and $u$:
+# Write $a$ for the least amount, which is the reach without its minus sign. Let $u$ be $+1$ if the line's way is forward, and $-1$ if it is backward. A line that is one-way when closed gets (V1a),
+# and one that is one-way when open gets (V1b), each with its own $a$ and $u$:
 #
 # $$
-# u\, f \ge a\, x \tag{C1a}
+# u\, f \ge a\, x \tag{V1a}
 # $$
 #
 # $$
-# u\, (g - f) \ge a\, (1 - x) \tag{C1b}
+# u\, (g - f) \ge a\, (1 - x) \tag{V1b}
 # $$
 #
-# A constraint like this is a **{term}`cut`**: it takes points away from the relaxation, but keeps the optimum. To see that (C1a) keeps it, try both states.
-# An open line has $x = 0$ and $f = 0$, so (C1a) says $0 \ge 0$. For a closed line it says $u f \ge a$, which {term}`BL` has proved of every point under the cap. (C1b) follows in the
+# A constraint like this is a **{term}`cut`**: it takes points away from the relaxation, but keeps the optimum. To see that (V1a) keeps it, try both states.
+# An open line has $x = 0$ and $f = 0$, so (V1a) says $0 \ge 0$. For a closed line it says $u f \ge a$, which {term}`BL` has proved of every point under the cap. (V1b) follows in the
 # same way from {term}`BM`. So the cut is {term}`valid under the cap`, like the big-Ms of [](06_cost_cap.ipynb).
 #
 # A {class}`~otslib.BoundingLP` holds all the bounding problems of an instance. Its `reach` solves BL for a closed line, and BM for an open one. The answer is minus
@@ -166,10 +166,10 @@ def one_way_cuts(model, instance, bounds):
         x, flow = model["closed"].at[line], model["flow"].at[line]
         drop = angle[lines.from_bus[line]] - angle[lines.to_bus[line]]
         if closed:
-            model.add_constraints(u * flow - a * x >= 0)  # (C1a)
+            model.add_constraints(u * flow - a * x >= 0)  # (V1a)
         else:
             miss = b[line] * drop - flow
-            model.add_constraints(u * miss + a * x >= a)  # (C1b)
+            model.add_constraints(u * miss + a * x >= a)  # (V1b)
 
 
 # %%
@@ -230,7 +230,7 @@ plt.show()
 # pass it backward, and 0 if it is not on the loop. The drops then add up to
 #
 # $$
-# D_l = \sum_k \sigma_{lk}\, \frac{f_k}{b_k}. \tag{C2}
+# D_l = \sum_k \sigma_{lk}\, \frac{f_k}{b_k}. \tag{V2}
 # $$
 #
 # If line $l$ is closed, $D_l$ must be zero. If it is open, it carries nothing, and $D_l$ is just the sum of the drops along the tree's
@@ -238,7 +238,7 @@ plt.show()
 # covers both cases, with $x_l = 1$ for a fixed line:
 #
 # $$
-# |D_l| \le W_l\, (1 - x_l) \tag{C3}
+# |D_l| \le W_l\, (1 - x_l) \tag{V3}
 # $$
 #
 # First we need the tree. The fixed lines may have loops of their own, so we let networkx pick a tree among them, with short spans.
@@ -295,7 +295,7 @@ def without_angles(instance):
 
 
 # %% [markdown]
-# Then we add (C3). The table `room` has a row for each loop, and a column for each switchable line. It holds $W_l$ where line $l$
+# Then we add (V3). The table `room` has a row for each loop, and a column for each switchable line. It holds $W_l$ where line $l$
 # meets its own loop, and zeros elsewhere. So the loop of a fixed line gets no room at all.
 
 
@@ -305,9 +305,9 @@ def add_loops(model, instance):
     spans = network.lines.rating / network.susceptance
     path_span = signs.abs() @ spans - spans[signs.index]  # W
     room = signs[list(instance.switchable)].mul(path_span, axis=0)
-    drops = model["flow"] @ (signs / network.susceptance)  # (C2)
+    drops = model["flow"] @ (signs / network.susceptance)  # (V2)
     allowed = (1 - model["closed"]) @ room
-    model.add_constraints(drops <= allowed)  # (C3)
+    model.add_constraints(drops <= allowed)  # (V3)
     model.add_constraints(-drops <= allowed)
 
 

@@ -59,7 +59,7 @@ all_closed = otslib.dcopf(small)
 # the {term}`incidence matrix`, and $B$ holds the susceptances. Both steps are linear, so one matrix $H$ can do both at once:
 #
 # $$
-# \mathbf{f} = H\, (\mathbf{p} - \mathbf{d}) \tag{D1}
+# \mathbf{f} = H\, (\mathbf{p} - \mathbf{d}) \tag{P1}
 # $$
 #
 # $H$ has a row for each line and a column for each bus. Its entries are called
@@ -92,12 +92,12 @@ backward.
 # that line. But a trick lets us keep the old one, for every plan.
 #
 # Leave the line closed. Instead, put in some extra power $z$ at its start, and take the same amount out at its end. This
-# *transfer* spreads over the whole grid. Write $\Phi_{lk}$ for the share of it that line $l$ carries. By (D1), that is the
+# *transfer* spreads over the whole grid. Write $\Phi_{lk}$ for the share of it that line $l$ carries. By (P1), that is the
 # entry in row $l$ of $H$ for the start bus, less the entry for the end bus. Row $k$ of $A$ has a $+1$ at that start and a $-1$ at
 # that end, so multiplying by it takes just this difference. For all lines at once,
 #
 # $$
-# \Phi = H A^\top. \tag{D2}
+# \Phi = H A^\top. \tag{P2}
 # $$
 #
 # Line $k$ itself now carries its old flow $f_k$, and its own share $\Phi_{kk}\, z$ of the transfer. Choose $z$ so that this adds
@@ -113,7 +113,7 @@ backward.
 # had. This share is called an *outage* distribution factor.
 
 # %%
-Phi = H @ A.T  # (D2)
+Phi = H @ A.T  # (P2)
 shares = Phi[5] / (1 - Phi.loc[5, 5])  # when line 5 opens
 
 # %% mystnb={"figure": {"caption": "When line 5 opens, the power that it carried from bus 1 to bus 5 takes the other ways. Each arrow gives the share that is added to that line's flow.", "name": "few-lines-shares"}, "image": {"alt": "The five-bus network, with line 5 dashed. Half of its flow leaves bus 1 towards bus 2, and half towards bus 4. Most of each half goes straight on to bus 5, and a small part goes by way of bus 3."}} tags=["hide-input"]
@@ -152,13 +152,13 @@ plt.show()
 # closed become
 #
 # $$
-# \mathbf{f} + \Phi_{:,O}\, (I - \Phi_{O,O})^{-1}\, \mathbf{f}_O. \tag{D3}
+# \mathbf{f} + \Phi_{:,O}\, (I - \Phi_{O,O})^{-1}\, \mathbf{f}_O. \tag{P3}
 # $$
 #
 # The matrix $I - \Phi_{O,O}$ has no inverse if the plan splits the grid. To see why, think of a {term}`bridge`. All of a transfer between
 # its ends must go over the bridge itself, so $\Phi_{kk} = 1$, and we would divide by zero.
 #
-# Each column of $H$ is a set of flows too. So (D3) turns the $H$ of the closed grid into the $H$ of any plan.
+# Each column of $H$ is a set of flows too. So (P3) turns the $H$ of the closed grid into the $H$ of any plan.
 
 
 # %%
@@ -167,7 +167,7 @@ def factors(plan):
     plan = list(plan)
     system = np.eye(len(plan)) - Phi.loc[plan, plan]
     transfers = np.linalg.solve(system, H.loc[plan])
-    switched = H + Phi[plan].to_numpy() @ transfers  # (D3)
+    switched = H + Phi[plan].to_numpy() @ transfers  # (P3)
     switched.loc[plan] = 0.0  # an open line carries nothing
     return switched
 
@@ -190,7 +190,7 @@ flows.round(1).to_frame("flow (MW)").T + 0
 #
 # Can we tell that a plan is too expensive without solving its LP?
 #
-# With (D1), the DC-OPF of a plan needs no angles. Its only variables are the outputs. They must add up to the demand, and keep
+# With (P1), the DC-OPF of a plan needs no angles. Its only variables are the outputs. They must add up to the demand, and keep
 # every flow within its rating.
 
 
@@ -200,7 +200,7 @@ def plan_model(plan):
     output = model.add_variables(0, units.p_max, name="output")
     model.add_constraints(output.sum() == buses.demand.sum())
     h = factors(plan)
-    flow = output @ (h @ placed) - h @ buses.demand  # (D1)
+    flow = output @ (h @ placed) - h @ buses.demand  # (P1)
     model.add_constraints(flow <= lines.rating, name="rating_forward")
     model.add_constraints(flow >= -lines.rating, name="rating_backward")
     model.add_objective(output @ units.cost)
@@ -236,7 +236,7 @@ tolls.round().to_frame("toll ($/MWh)").T + 0
 # megawatt above its rating $F_l$, and earns the toll for each megawatt below it:
 #
 # $$
-# \min_{\mathbf{p}} \quad \sum_n c_n\, p_n + \sum_{l \notin O} \bigl(\mu_l f_l - |\mu_l|\, F_l\bigr) \tag{D4}
+# \min_{\mathbf{p}} \quad \sum_n c_n\, p_n + \sum_{l \notin O} \bigl(\mu_l f_l - |\mu_l|\, F_l\bigr) \tag{P4}
 # $$
 #
 # Here $f_l$ is the flow that the outputs cause with the plan's lines open. For a positive toll, a line's term is
@@ -246,19 +246,19 @@ tolls.round().to_frame("toll ($/MWh)").T + 0
 # ```{prf:proposition}
 # :label: prop-tolls
 #
-# Whatever the tolls are, the optimum of (D4) is a {term}`lower bound` on the plan's cost.
+# Whatever the tolls are, the optimum of (P4) is a {term}`lower bound` on the plan's cost.
 # ```
 #
 # ```{prf:proof}
-# The plan's cheapest dispatch is one of those that (D4) may choose. It keeps every rating, so $\mu_l f_l \le |\mu_l| F_l$ on
-# each line, and the second sum is zero or negative. So (D4) values this dispatch at its true cost or less. The minimum can only
+# The plan's cheapest dispatch is one of those that (P4) may choose. It keeps every rating, so $\mu_l f_l \le |\mu_l| F_l$ on
+# each line, and the second sum is zero or negative. So (P4) values this dispatch at its true cost or less. The minimum can only
 # be lower still.
 # ```
 #
-# This is known as *Lagrangian relaxation*, and the tolls as *multipliers*. What makes it useful is that (D4) needs no solver.
+# This is known as *Lagrangian relaxation*, and the tolls as *multipliers*. What makes it useful is that (P4) needs no solver.
 #
-# To see why, put (D1) into (D4), with the plan's $H$. One more megawatt from bus $n$ adds $H_{ln}$ to the flow on each line $l$, and
-# so pays $\sum_l \mu_l H_{ln}$ in tolls. It is as if the generator's price were $c_n + \sum_l \mu_l H_{ln}$. The other terms of (D4)
+# To see why, put (P1) into (P4), with the plan's $H$. One more megawatt from bus $n$ adds $H_{ln}$ to the flow on each line $l$, and
+# so pays $\sum_l \mu_l H_{ln}$ in tolls. It is as if the generator's price were $c_n + \sum_l \mu_l H_{ln}$. The other terms of (P4)
 # come from the demands and the ratings, and are the same for every dispatch. With no ratings to keep, the best
 # dispatch is then plain: run the generator that is cheapest at these prices in full, then the next, until the demand is met. That is called the
 # **{term}`merit order`**.
@@ -273,7 +273,7 @@ def merit_order(prices):
     return cost
 
 
-def lower_bound(plan, tolls):  # (D4)
+def lower_bound(plan, tolls):  # (P4)
     by_bus = tolls @ factors(plan)  # the tolls on 1 MW from each bus
     earned = (tolls.abs() * lines.rating).drop(list(plan)).sum()
     paid = merit_order(units.cost + by_bus @ placed) - by_bus @ buses.demand
@@ -344,7 +344,7 @@ def sieve(plans):
 
 
 # %% [markdown]
-# (D3) fails for a plan that splits the grid, so such plans must be left off the list. Here there are none, since it takes at least
+# (P3) fails for a plan that splits the grid, so such plans must be left off the list. Here there are none, since it takes at least
 # three open lines to split this network.
 
 # %%
@@ -427,7 +427,7 @@ plt.show()
 # :label: ex-twin-lines
 #
 # Two equal lines join two buses, and there are no other lines. Work out $\Phi$ by hand. What share of its flow does one line hand
-# to the other when it opens? What does (D3) say when both open?
+# to the other when it opens? What does (P3) say when both open?
 # ```
 
 # %% [markdown]
@@ -437,7 +437,7 @@ plt.show()
 #
 # A transfer between the two buses splits evenly, so all four entries of $\Phi$ are $1/2$. The share is
 # $\tfrac12 / (1 - \tfrac12) = 1$: the other line takes over everything. With both lines open, the two rows of $I - \Phi_{O,O}$ are
-# $(\tfrac12, -\tfrac12)$ and $(-\tfrac12, \tfrac12)$. One is minus the other, so the matrix has no inverse. That is how (D3) tells us
+# $(\tfrac12, -\tfrac12)$ and $(-\tfrac12, \tfrac12)$. One is minus the other, so the matrix has no inverse. That is how (P3) tells us
 # that the grid has split.
 
 # %% [markdown]
@@ -448,7 +448,7 @@ plt.show()
 # ```{exercise} Tolls from nowhere
 # :label: ex-any-tolls
 #
-# {prf:ref}`prop-tolls` holds for any tolls. What does (D4) give when they are all zero, and why is that the same for every plan?
+# {prf:ref}`prop-tolls` holds for any tolls. What does (P4) give when they are all zero, and why is that the same for every plan?
 # Then try half and twice the tolls of the closed grid, on the closed grid itself. Can either beat the tolls of the LP?
 # ```
 
@@ -457,7 +457,7 @@ plt.show()
 # :class: dropdown
 # ```
 #
-# With no tolls, the lines play no part in (D4). The cheapest generator serves all the demand, whichever lines are open. Other tolls
+# With no tolls, the lines play no part in (P4). The cheapest generator serves all the demand, whichever lines are open. Other tolls
 # can give a higher bound than that, or a lower one. But none can beat those of the LP, whose bound is already the true cost.
 
 # %%

@@ -96,14 +96,14 @@ plt.show()
 # bus 5, since line 1 now leads only to bus 2. An overloaded line heats up, and may trip in its turn. Many blackouts begin that way.
 #
 # To compute such flows, treat the tripped line $k$ as one more open line. Write $H^{(k)}$ for the distribution factors with the plan's lines
-# and line $k$ open. The outputs $\mathbf{p}$ and the demands $\mathbf{d}$ have not changed, so by (D1) of the last chapter the flows after the trip are
+# and line $k$ open. The outputs $\mathbf{p}$ and the demands $\mathbf{d}$ have not changed, so by (P1) of the last chapter the flows after the trip are
 #
 # $$
 # \mathbf{f}^{(k)} = H^{(k)}\, (\mathbf{p} - \mathbf{d}). \tag{S1}
 # $$
 #
 # On five buses we can afford to build each $H$ anew, as $B A L^{-1}$. An open line just has no susceptance. On a large grid,
-# (D3) gives the same matrix far sooner.
+# (P3) gives the same matrix far sooner.
 
 # %%
 A = pd.DataFrame(0.0, lines.index, buses.index)  # the incidence matrix
