@@ -394,7 +394,7 @@ print(f"with that line free, the bound is {loss:.0f} MW higher")
 #
 # ## Does it pay?
 #
-# We ran FAST and the paper's best method, BT-RC-H(4), on one machine, with a limit of an hour. The instances are
+# We ran FAST and the paper's best method, BT-RC-H(4), one after the other on one machine, with a limit of an hour. The instances are
 # drawn like those of [](08_case_study.ipynb), but from a fresh seed, on which nothing was designed or tuned. A time includes all of a
 # method's preparation, but not the compiling of FAST's inner loops, which is done once on each computer.
 
