@@ -60,7 +60,10 @@ def parse_cell(cell: Any, column: Column, mark: str) -> Any:
     if type(cell) in (int, float):
         number = float(cell)
     else:
-        number = _number(text.removesuffix(column.unit).strip(), mark)
+        bare = text.removesuffix(column.unit)
+        if "$" in column.unit:  # a spreadsheet saves a cell of money with its sign
+            bare = bare.replace("$", "", 1)
+        number = _number(bare.strip(), mark)
     if column.kind is int and not (number.is_integer() and abs(number) < 1e15):
         raise ValueError(f"{text!r} is not a whole number")
     return column.kind(number)

@@ -53,6 +53,16 @@ def test_nothing_is_overwritten(tmp_path):
     assert (tmp_path / "buses.csv").read_text() == "mine"
 
 
+def test_a_cost_may_have_a_dollar_sign_and_a_power_may_not(tmp_path):
+    otslib.write_tables(triangle().network(), tmp_path)
+    units = tmp_path / "generators.csv"
+    units.write_text('bus,p_max,cost\n1,9,$10\n1,9,"$1,200.50"\n2,9,-$3.25\n2,9,7 $/MWh\n')
+    assert otslib.load_network(tmp_path).generators.cost.tolist() == [10, 1200.5, -3.25, 7]
+    units.write_text("bus,p_max,cost\n1,$9,10\n")
+    with pytest.raises(otslib.InputError, match=r"column p_max: '\$9' is not a number"):
+        otslib.load_network(tmp_path)
+
+
 @pytest.fixture
 def demand(tmp_path):
     def read(content):
