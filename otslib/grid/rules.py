@@ -25,7 +25,8 @@ def splits(instance: Instance, opened: Collection[int]) -> bool:
 
 def add_budget(model: linopy.Model, instance: Instance) -> None:
     """At most ``max_open`` lines are open."""
-    if (least_closed := len(instance.switchable) - instance.budget) > 0:
+    if has_budget(instance):
+        least_closed = len(instance.switchable) - instance.budget
         model.add_constraints(model["closed"].sum() >= least_closed, name="budget")
 
 
